@@ -1,0 +1,53 @@
+# Each folder lists its own files in a module.am.
+AM_CPPFLAGS = -I$(top_srcdir) -D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -Wall -Wextra -Wconversion -Wshadow \
+	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(WERROR)
+ARFLAGS = cr
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+EXTRA_PROGRAMS =
+check_PROGRAMS =
+dist_check_SCRIPTS =
+dist_man_MANS =
+EXTRA_DIST =
+CLEANFILES =
+
+# libcore.a is src/ and formats/; libprover.a is prover/ and the proving half of src/.
+noinst_LIBRARIES = libcore.a
+libcore_a_SOURCES =
+libprover_a_SOURCES =
+if PROVER
+noinst_LIBRARIES += libprover.a
+endif
+check_LIBRARIES = libtest.a
+libtest_a_SOURCES =
+
+CORE_LINK = libcore.a $(CORE_LIBS) -lm
+PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS) $(BLAS_LIBS)
+TEST_LINK = libtest.a $(PROVER_LINK) $(CMOCKA_LIBS)
+LDADD = $(TEST_LINK)
+
+TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
+AM_TESTS_ENVIRONMENT = export NZK_SOURCE='$(abs_top_srcdir)' NZK_BUILD='$(abs_top_builddir)' \
+	XDG_CACHE_HOME='$(abs_top_builddir)/test-cache';
+
+include src/base/module.am
+include src/field/module.am
+include src/curve/module.am
+include src/commit/module.am
+include src/numbers/module.am
+include src/proof/module.am
+include src/model/module.am
+include src/layers/module.am
+include src/statement/module.am
+include src/tokenizer/module.am
+include src/audit/module.am
+include src/cli/module.am
+include formats/module.am
+include prover/module.am
+include prover/model/module.am
+include tui/module.am
+include tests/support/module.am
+include examples/module.am
+include bench/module.am

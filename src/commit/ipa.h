@@ -1,0 +1,52 @@
+/* The zero-knowledge inner-product argument. It shows knowledge of a and r with
+ *     P = <a, (G_0 .. G_(columns-1), auxiliary_0 .. auxiliary_(slots-1))> + r W   and   <a, b> = v,
+ * where P, b and v are public and already fixed by the transcript. */
+#ifndef NZK_COMMIT_IPA_H
+#define NZK_COMMIT_IPA_H
+
+#include "src/commit/generators.h"
+#include "src/commit/transcript.h"
+
+/* The public vector b. On column c it is the product over the bits k of c of point[k] where the
+ * bit is set and 1 - point[k] where it is not; the slots' values follow. */
+typedef struct {
+    size_t columns; /* at most 2^variables */
+    size_t variables;
+    const nzk_scalar *point;
+    size_t slots;
+    const nzk_scalar *slot_values;
+} nzk_ipa_vector;
+
+/* The size of the argument, in bytes. */
+size_t nzk_ipa_size(size_t columns, size_t slots);
+
+/* a has columns + slots entries, and is overwritten. */
+nzk_status nzk_ipa_prove(nzk_transcript *transcript, nzk_scalar *a, const nzk_scalar *blinder,
+                         const nzk_ipa_vector *b, nzk_error *error);
+
+/* A weighted sum of points, a part of P. */
+typedef struct {
+    const nzk_scalar *scalars;
+    const nzk_point *points;
+    size_t count;
+    /* The points outlive the opening and are not copied. Parts with the same `points` have their
+     * scalars added up when openings are joined: a model's weights cost one MSM for any number of
+     * archives. */
+    bool shared;
+} nzk_ipa_part;
+
+/* All that is left of a proof's verification: one equation between points. */
+typedef struct nzk_opening nzk_opening;
+
+/* Reads the argument. NZK_OK says only that it decodes: nothing holds until the opening does. */
+nzk_status nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript, const nzk_ipa_part *parts,
+                        size_t part_count, const nzk_ipa_vector *b, const nzk_scalar *value,
+                        nzk_error *error);
+void nzk_opening_free(nzk_opening *opening);
+
+/* Sets holds[i] for each opening. They are joined in one MSM with fresh random weights; if that
+ * fails, the batch is split to find those that do not hold. */
+nzk_status nzk_openings_check(bool *holds, const nzk_opening *const *openings, size_t count,
+                              nzk_error *error);
+
+#endif

@@ -1,0 +1,99 @@
+/* What is public about a model: the first leaf of its id, and all that its relations depend on. */
+#ifndef NZK_MODEL_DESCRIPTION_H
+#define NZK_MODEL_DESCRIPTION_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "src/base/bytes.h"
+#include "src/base/hash.h"
+
+enum {
+    NZK_MAX_BLOCKS = 256,
+    NZK_MAX_WIDTH = 1 << 15,
+    NZK_MAX_HIDDEN = 1 << 17,
+    NZK_MAX_HEAD_SIZE = 512,
+    NZK_MAX_VOCABULARY = 1 << 20,
+    NZK_MAX_CONTEXT = 1 << 24,
+    NZK_MAX_END_TOKENS = 16
+};
+
+typedef enum {
+    NZK_GPT2,
+    NZK_LLAMA,
+    NZK_QWEN2,
+    NZK_PHI,
+    NZK_ARCHITECTURE_COUNT
+} nzk_architecture;
+
+/* The numbers that a description fixes. A real x is the integer x 2^fraction, and |x| < 2^range.
+ * Where the comment says "range only", the value is not rounded and fraction is 0. */
+typedef enum {
+    NZK_NUMBER_WEIGHT,
+    NZK_NUMBER_RESIDUAL,
+    NZK_NUMBER_NORM,
+    NZK_NUMBER_FINAL_NORM,
+    NZK_NUMBER_ROTATED,    /* queries and keys after their rotation */
+    NZK_NUMBER_SCORE,      /* range only: a score's distance from its row's maximum */
+    NZK_NUMBER_ATTENTION,  /* the softmax-weighted values */
+    NZK_NUMBER_ACTIVATION, /* range only: the input of GELU or SiLU */
+    NZK_NUMBER_GATED,      /* SwiGLU's product */
+    NZK_NUMBER_LOGIT,      /* range only: a logit's distance from the chosen token's */
+    NZK_NUMBER_COUNT
+} nzk_number;
+
+typedef struct {
+    uint32_t fraction, range;
+} nzk_format;
+
+typedef struct {
+    nzk_architecture architecture;
+    uint32_t blocks;
+    uint32_t width;  /* of the residual stream */
+    uint32_t hidden; /* inside the MLP */
+    uint32_t heads, kv_heads, head_size;
+    uint32_t vocabulary;
+    uint32_t context;
+    bool tied_head;   /* the head's matrix is the token embedding */
+    uint64_t epsilon; /* of the norms, times 2^48 */
+    /* Element i of a head turns with element i + rotary_pairs, by rotary_turns[i] / 2^64 of a full
+     * turn for each position. */
+    uint32_t rotary_pairs;
+    uint64_t rotary_turns[NZK_MAX_HEAD_SIZE / 2];
+    nzk_format formats[NZK_NUMBER_COUNT];
+    uint32_t end_token_count;
+    uint32_t end_tokens[NZK_MAX_END_TOKENS]; /* rising */
+    nzk_digest tokenizer;                    /* SHA-256 of the card's tokenizer.json */
+    bool hidden_weights;                     /* false after `commit --public` */
+    bool has_fisher;
+    double fisher[NZK_MAX_BLOCKS]; /* the provider's claim */
+} nzk_description;
+
+const char *nzk_architecture_name(nzk_architecture architecture);  /* "gpt2", as in files */
+const char *nzk_architecture_title(nzk_architecture architecture); /* "GPT-2" */
+const char *nzk_number_name(nzk_number number);                    /* "final-norm" */
+
+/* Sets `formats` to the defaults of the description's architecture. */
+void nzk_description_default_formats(nzk_description *description);
+
+/* NZK_BAD_INPUT, naming the field, unless every size and format is one that can be proved. All
+ * other code relies on this check. */
+nzk_status nzk_description_check(const nzk_description *description, nzk_error *error);
+
+/* Appends the one encoding that is hashed into the model id. */
+void nzk_description_encode(nzk_bytes *out, const nzk_description *description);
+
+bool nzk_is_end_token(const nzk_description *description, uint32_t token);
+
+/* Layer 0 is the embedding, 1 to blocks are the blocks, and the last is the head. */
+typedef enum {
+    NZK_EMBEDDING,
+    NZK_BLOCK,
+    NZK_HEAD
+} nzk_layer_kind;
+
+uint32_t nzk_layer_count(const nzk_description *description);
+nzk_layer_kind nzk_layer_kind_of(const nzk_description *description, uint32_t layer);
+const char *nzk_layer_kind_name(nzk_layer_kind kind); /* "embedding", "block", "head" */
+
+#endif

@@ -1,0 +1,21 @@
+/* Where a proof's time goes. */
+#ifndef NZK_PROOF_TIMINGS_H
+#define NZK_PROOF_TIMINGS_H
+
+typedef enum {
+    NZK_PHASE_WITNESS,
+    NZK_PHASE_COMMIT,
+    NZK_PHASE_LOOKUPS,
+    NZK_PHASE_PRODUCTS,
+    NZK_PHASE_COLUMNS,
+    NZK_PHASE_OPENING,
+    NZK_PHASE_COUNT
+} nzk_phase;
+
+typedef struct {
+    double seconds[NZK_PHASE_COUNT];
+} nzk_timings;
+
+const char *nzk_phase_name(nzk_phase phase);
+
+#endif
