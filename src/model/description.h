@@ -73,6 +73,10 @@ const char *nzk_architecture_name(nzk_architecture architecture);  /* "gpt2", as
 const char *nzk_architecture_title(nzk_architecture architecture); /* "GPT-2" */
 const char *nzk_number_name(nzk_number number);                    /* "final-norm" */
 
+/* The format of a number that the architecture does not use is {0, 0}. */
+bool nzk_number_is_used(nzk_architecture architecture, nzk_number number);
+void nzk_number_limits(nzk_format *least, nzk_format *most, nzk_number number);
+
 /* Sets `formats` to the defaults of the description's architecture. */
 void nzk_description_default_formats(nzk_description *description);
 
