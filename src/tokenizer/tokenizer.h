@@ -1,0 +1,43 @@
+/* BPE tokenizers from Hugging Face's tokenizer.json; docs/protocol/tokenizer.md defines them. */
+#ifndef NZK_TOKENIZER_TOKENIZER_H
+#define NZK_TOKENIZER_TOKENIZER_H
+
+#include "src/base/bytes.h"
+#include "src/base/status.h"
+
+enum {
+    NZK_TOKENIZER_LIMIT = 32 << 20 /* bytes of tokenizer.json */
+};
+
+/* It never changes once loaded, so any number of threads may use it. */
+typedef struct nzk_tokenizer nzk_tokenizer;
+
+/* `json` is UTF-8 with no byte-order mark (see nzk_text_read), may be hostile, and is not kept.
+ * A setting that is not supported is NZK_BAD_INPUT, by name. */
+nzk_status nzk_tokenizer_load(nzk_tokenizer **out, const void *json, size_t size, nzk_error *error);
+void nzk_tokenizer_free(nzk_tokenizer *tokenizer);
+
+/* The highest id plus one. A model's vocabulary may be larger, but should not be smaller. */
+uint32_t nzk_tokenizer_size(const nzk_tokenizer *tokenizer);
+
+typedef enum {
+    NZK_ENCODE_PROMPT, /* with the start token, if tokenizer.json asks for one */
+    NZK_ENCODE_PLAIN   /* with no token added, as for `fisher` and `eval` */
+} nzk_encoding;
+
+/* Tokenises UTF-8. The caller frees *ids, which is NULL after a failure. In both encodings an
+ * added token that the text spells out, such as <|endoftext|>, becomes its id. */
+nzk_status nzk_tokenizer_encode(uint32_t **ids, size_t *count, const nzk_tokenizer *tokenizer,
+                                const void *text, size_t size, nzk_encoding encoding,
+                                nzk_error *error);
+
+/* The bytes that a token adds to a text, which may be part of a character. A special token gives
+ * its spelling, and an id with no text gives size 0. Never NULL. */
+const uint8_t *nzk_tokenizer_piece(size_t *size, const nzk_tokenizer *tokenizer, uint32_t id);
+
+/* Appends the text of an answer: its pieces joined, with U+FFFD for bytes that are not UTF-8. An
+ * answer continues a prompt, so it keeps a leading space, and the prompt is not needed. */
+nzk_status nzk_tokenizer_decode(nzk_bytes *out, const nzk_tokenizer *tokenizer, const uint32_t *ids,
+                                size_t count, nzk_error *error);
+
+#endif
