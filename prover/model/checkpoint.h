@@ -1,0 +1,26 @@
+/* A model's folder, as Hugging Face saves it. */
+#ifndef NZK_PROVER_MODEL_CHECKPOINT_H
+#define NZK_PROVER_MODEL_CHECKPOINT_H
+
+#include "prover/model/cells.h"
+#include "src/model/tensors.h"
+
+typedef struct nzk_checkpoint nzk_checkpoint;
+
+/* Reads the settings and the tokenizer, and checks that the weight files hold every tensor of the
+ * model, in its shape, and no other. It reads no weight, so it takes milliseconds. */
+nzk_status nzk_checkpoint_open(nzk_checkpoint **out, const char *folder, nzk_error *error);
+void nzk_checkpoint_close(nzk_checkpoint *checkpoint); /* NULL is allowed */
+
+/* Already checked. It has the default formats, hidden weights and no Fisher scores: copy it to
+ * change those. */
+const nzk_description *nzk_checkpoint_description(const nzk_checkpoint *checkpoint);
+
+/* tokenizer.json as UTF-8: the bytes whose digest the description holds. */
+const nzk_bytes *nzk_checkpoint_tokenizer(const nzk_checkpoint *checkpoint);
+
+/* Where a tensor that the layer has is stored. Valid until the checkpoint is closed. */
+const nzk_stored_tensor *nzk_checkpoint_tensor(const nzk_checkpoint *checkpoint, uint32_t layer,
+                                               nzk_role role);
+
+#endif
