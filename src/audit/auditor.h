@@ -1,0 +1,57 @@
+/* What the auditor brings from outside the archives: expectations, the trust store, and a cache of
+ * decoded models. Any thread may call, on the same auditor. */
+#ifndef NZK_AUDIT_AUDITOR_H
+#define NZK_AUDIT_AUDITOR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "src/base/status.h"
+
+enum {
+    NZK_MAX_EXPECTED_SIGNERS = 16
+};
+
+/* The options of `nzk verify` as they were typed; NULL where not given. Starts as {0}. The strings
+ * must outlive the auditor. */
+typedef struct {
+    const char *model; /* an id, a card's path or a name in the trust store */
+    const char *prompt, *prompt_file;
+    bool raw;
+    const char *answer, *nonce, *temperature, *max_tokens;
+    const char *opening;
+    const char *signers[NZK_MAX_EXPECTED_SIGNERS]; /* each must have signed */
+    size_t signer_count;
+    const char *tsa_ca;
+    const char *budget, *triage, *fisher, *seed;
+    const char *layers; /* "0,3,5-7,9.mlp" */
+    const char *challenge;
+    const char *report; /* the engine only checks its extension */
+} nzk_audit_options;
+
+typedef struct nzk_auditor nzk_auditor;
+
+/* Checks the options, and reads the files that they name and the trust store. */
+nzk_status nzk_auditor_new(nzk_auditor **out, const nzk_audit_options *options, nzk_error *error);
+
+/* After every audit that it opened. */
+void nzk_auditor_free(nzk_auditor *auditor);
+
+/* Each changes what audits opened from now on are held to, and changes nothing if it fails. */
+nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or_name,
+                                    nzk_error *error);
+nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, /* NULL: none */
+                                        nzk_error *error);
+
+/* Paths of archives. Starts as {0}. */
+typedef struct {
+    char **paths;
+    size_t count, capacity;
+} nzk_paths;
+
+/* Adds a file as it is, even a missing one, or every *.nzk below a folder, sorted. It opens no
+ * file. A folder with no archive is NZK_BAD_INPUT. */
+nzk_status nzk_paths_add(nzk_paths *paths, const char *file_or_folder, nzk_error *error);
+void nzk_paths_free(nzk_paths *paths);
+
+#endif

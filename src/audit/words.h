@@ -1,0 +1,49 @@
+/* An audit in plain words, the same in every program and report. The text may quote an archive:
+ * escape it where it is shown. */
+#ifndef NZK_AUDIT_WORDS_H
+#define NZK_AUDIT_WORDS_H
+
+#include "src/audit/audit.h"
+
+const char *nzk_verdict_name(nzk_verdict verdict); /* "accepted", as in JSON */
+const char *nzk_verdict_word(nzk_verdict verdict); /* "ACCEPTED" */
+int nzk_verdict_exit_code(nzk_verdict verdict);
+/* Rejected is worst, then error, unverified, partial and accepted. */
+nzk_verdict nzk_verdict_worse(nzk_verdict a, nzk_verdict b);
+
+const char *nzk_state_name(nzk_state state);  /* "passed" */
+const char *nzk_check_name(nzk_check check);  /* "chain", as in JSON */
+const char *nzk_check_title(nzk_check check); /* "C2 chain" */
+const char *nzk_half_title(nzk_half half);    /* "attention", "MLP"; "" for the whole */
+
+/* A short text, returned by value. */
+typedef struct {
+    char text[400];
+} nzk_phrase;
+
+nzk_phrase nzk_say_size(size_t bytes);                 /* "81.2 KB" */
+nzk_phrase nzk_say_chance(double chance);              /* "18%"; "0%" and "100%" only if exact */
+nzk_phrase nzk_say_temperature(uint32_t millionths);   /* "0.7" */
+nzk_phrase nzk_say_model(const nzk_description *card); /* "GPT-2, 12 blocks"; takes NULL */
+nzk_phrase nzk_say_expected(const nzk_audit *audit);   /* "trusted as \"acme-prod\"" */
+nzk_phrase nzk_say_settings(const nzk_statement *statement); /* "greedy, at most 16 tokens" */
+nzk_phrase nzk_say_stop(const nzk_statement *statement);     /* "reached the limit of 16 tokens" */
+nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half); /* its name */
+nzk_phrase nzk_say_signature(const nzk_audit_signature *signature);
+nzk_phrase nzk_say_stamp(const nzk_audit_stamp *stamp);
+
+/* What the proof shows, in a sentence. */
+nzk_phrase nzk_say_relation(const nzk_audit *audit, uint32_t layer, nzk_half half);
+
+/* What belongs under the verdict, a sentence or two each: the chance of catching a bad block, that
+ * topk is predictable, what a private prompt or a sampled answer leaves open, a nonce seen twice.
+ */
+enum {
+    NZK_MAX_NOTES = 10
+};
+size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit);
+
+/* Appends the shell command that repeats the audit as it stands. */
+void nzk_audit_command(nzk_bytes *out, const nzk_audit *audit);
+
+#endif
