@@ -3,30 +3,33 @@
 #ifndef NZK_AUDIT_AUDITOR_H
 #define NZK_AUDIT_AUDITOR_H
 
-#include <stdbool.h>
-#include <stddef.h>
-
-#include "src/base/status.h"
+#include "src/audit/triage.h"
+#include "src/statement/statement.h"
 
 enum {
     NZK_MAX_EXPECTED_SIGNERS = 16
 };
 
-/* The options of `nzk verify` as they were typed; NULL where not given. Starts as {0}. The strings
- * must outlive the auditor. */
+/* The options of `nzk verify`. Starts as {0}, which gives none. The auditor keeps a copy. */
 typedef struct {
     const char *model; /* an id, a card's path or a name in the trust store */
-    const char *prompt, *prompt_file;
+
+    const char *prompt, *answer; /* UTF-8 */
+    size_t prompt_size, answer_size;
+    const char *prompt_file; /* where the prompt came from, for the command that repeats this */
     bool raw;
-    const char *answer, *nonce, *temperature, *max_tokens;
-    const char *opening;
-    const char *signers[NZK_MAX_EXPECTED_SIGNERS]; /* each must have signed */
+    nzk_settings settings; /* the nonce and max_tokens count unless they are 0 */
+    bool has_temperature;
+
+    const char *opening, *tsa_ca, *fisher, *challenge; /* paths */
+    const char *signers[NZK_MAX_EXPECTED_SIGNERS];     /* paths; each key must have signed */
     size_t signer_count;
-    const char *tsa_ca;
-    const char *budget, *triage, *fisher, *seed;
+
+    const char *budget; /* "6" or "50%" */
+    bool has_mode, has_seed;
+    nzk_triage_mode mode;
+    uint64_t seed;
     const char *layers; /* "0,3,5-7,9.mlp" */
-    const char *challenge;
-    const char *report; /* the engine only checks its extension */
 } nzk_audit_options;
 
 typedef struct nzk_auditor nzk_auditor;
