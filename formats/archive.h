@@ -1,0 +1,74 @@
+/* The .nzk archive. Errors of the functions that take a path begin with that path. */
+#ifndef NZK_FORMATS_ARCHIVE_H
+#define NZK_FORMATS_ARCHIVE_H
+
+#include "formats/card.h"
+#include "formats/manifest.h"
+
+enum {
+    NZK_MAX_PROOF_SIZE = 1 << 20,
+    NZK_MAX_SIGNATURES = 64,
+    NZK_MAX_TIMESTAMPS = 16,
+    NZK_MAX_TIMESTAMP_SIZE = 1 << 16
+};
+
+/* An Ed25519 public key. */
+typedef struct {
+    uint8_t bytes[32];
+} nzk_signer;
+
+typedef struct {
+    nzk_signer signer;
+    uint8_t bytes[64];
+} nzk_signature;
+
+/* Starts as {0} and owns all that it points to. Reading checks form and limits alone: nothing in
+ * it is verified, not even that `card` is the model that the manifest names. */
+typedef struct {
+    nzk_manifest manifest;
+    nzk_bytes proofs[NZK_MAX_LAYERS][3]; /* [layer][nzk_half]; absent while `data` is NULL */
+    nzk_card *card;                      /* NULL if thin */
+    size_t signature_count;
+    nzk_signature signatures[NZK_MAX_SIGNATURES];
+    size_t timestamp_count;
+    nzk_bytes timestamps[NZK_MAX_TIMESTAMPS]; /* RFC 3161 replies */
+
+    /* Set by reading. */
+    nzk_bytes manifest_text;
+    nzk_digest file_digest; /* SHA-256 */
+    size_t file_size;
+} nzk_archive;
+
+nzk_status nzk_archive_read(nzk_archive *out, const char *path, nzk_error *error);
+/* Whole or not at all; replaces what is at the path. */
+nzk_status nzk_archive_write(const char *path, const nzk_archive *archive, nzk_error *error);
+void nzk_archive_free(nzk_archive *archive);
+
+/* The file's bytes. */
+nzk_status nzk_archive_decode(nzk_archive *out, const uint8_t *data, size_t size, nzk_error *error);
+nzk_status nzk_archive_encode(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
+
+/* For lists: reads no further than the manifest where that comes first, as it does in archives
+ * written here. The rest of the file may still be malformed. */
+nzk_status nzk_archive_peek(nzk_manifest *out, const char *path, nzk_error *error);
+
+/* Appends manifest.yaml as it is stored, signed and time-stamped: the bytes that were read, unless
+ * `manifest` has changed since. */
+nzk_status nzk_archive_manifest_text(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
+
+/* True if the layer's proof, or both its halves, are there. */
+bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer);
+/* The bytes of the layer's proofs that are there. */
+size_t nzk_archive_layer_size(const nzk_archive *archive, uint32_t layer);
+/* True if it holds no proof at all. */
+bool nzk_archive_is_receipt(const nzk_archive *archive);
+
+/* Makes it full, sharing the card, or thin if that is NULL. NZK_BAD_INPUT, with both ids, if the
+ * card is not the manifest's model. */
+nzk_status nzk_archive_repack(nzk_archive *archive, const nzk_card *card, nzk_error *error);
+
+/* Copies in the proofs, card, signatures and time stamps that `archive` lacks. NZK_BAD_INPUT,
+ * naming what differs, unless the manifests are equal. */
+nzk_status nzk_archive_merge(nzk_archive *archive, const nzk_archive *other, nzk_error *error);
+
+#endif

@@ -1,0 +1,19 @@
+/* The blinders that derive from a key's secret. Only the prover links them. */
+#ifndef NZK_FORMATS_BLINDERS_H
+#define NZK_FORMATS_BLINDERS_H
+
+#include "formats/key.h"
+#include "src/statement/statement.h"
+
+/* One for each of the layer's rows, in their order; all zero unless the weights are hidden. A tied
+ * head's NZK_UNEMBED rows get the blinders of the embedding's NZK_TOKEN_EMBEDDING rows. */
+nzk_status nzk_weight_blinders(nzk_scalar *out, const uint8_t secret[NZK_SECRET_SIZE],
+                               const nzk_description *description, uint32_t layer,
+                               nzk_error *error);
+
+/* Of B_layer, the last boundary included, or of that block's middle commitment. The statement must
+ * be complete, with its salt. */
+nzk_status nzk_boundary_blinder(nzk_scalar *out, const nzk_key *key, const nzk_statement *statement,
+                                uint32_t layer, bool middle, nzk_error *error);
+
+#endif

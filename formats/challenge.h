@@ -1,0 +1,30 @@
+/* The auditor's choice of layers, bound to one receipt. */
+#ifndef NZK_FORMATS_CHALLENGE_H
+#define NZK_FORMATS_CHALLENGE_H
+
+#include "formats/manifest.h"
+
+typedef struct {
+    nzk_digest model_id;
+    nzk_digest statement; /* its digest */
+    nzk_digest chain;     /* the last digest */
+    nzk_digest middles;   /* a digest of every middle commitment */
+    uint32_t layer_count;
+    bool chosen[NZK_MAX_LAYERS]; /* embedding and head always are */
+    /* How the blocks were chosen, for the auditor's record. */
+    char triage[16]; /* small letters: "sample" */
+    uint64_t seed;
+} nzk_challenge;
+
+/* Binds it to the receipt, and chooses the embedding and the head. The rest is the caller's. */
+void nzk_challenge_start(nzk_challenge *out, const nzk_manifest *receipt);
+
+/* NZK_REJECTED, naming what differs, unless the manifest has the very model, statement, boundaries
+ * and middle commitments that were challenged. */
+nzk_status nzk_challenge_check(const nzk_challenge *challenge, const nzk_manifest *manifest,
+                               nzk_error *error);
+
+nzk_status nzk_challenge_read(nzk_challenge *out, const char *path, nzk_error *error);
+nzk_status nzk_challenge_write(const char *path, const nzk_challenge *challenge, nzk_error *error);
+
+#endif

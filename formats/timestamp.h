@@ -1,0 +1,32 @@
+/* RFC 3161 time stamps of an archive's manifest.yaml. Nothing here opens a connection. */
+#ifndef NZK_FORMATS_TIMESTAMP_H
+#define NZK_FORMATS_TIMESTAMP_H
+
+#include "formats/archive.h"
+
+typedef struct {
+    char time[24];       /* "2031-05-17T09:30:00Z" */
+    char authority[256]; /* the subject of its certificate; untrusted text, and may be empty */
+    bool trusted;        /* if false, both are only claims */
+} nzk_timestamp;
+
+/* The certificates of a PEM file. Any thread may use them. */
+typedef struct nzk_authorities nzk_authorities;
+nzk_status nzk_authorities_read(nzk_authorities **out, const char *path, nzk_error *error);
+void nzk_authorities_free(nzk_authorities *authorities);
+
+/* Appends the request, a .tsq file. */
+nzk_status nzk_timestamp_query(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
+
+/* Adds the reply at the path, a .tsr file, unless the archive has it. NZK_BAD_INPUT if it is
+ * malformed, a refusal, or for another manifest. */
+nzk_status nzk_timestamp_attach(nzk_timestamp *out, nzk_archive *archive, const char *path,
+                                nzk_error *error);
+
+/* NZK_REJECTED if timestamps[index] does not decode, is for another manifest or has a false
+ * signature. Otherwise NZK_OK, and `trusted` says whether its certificate led to one of the
+ * authorities at the time that it states; if not, `error` says why. `authorities` may be NULL. */
+nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_archive *archive, size_t index,
+                               const nzk_authorities *authorities, nzk_error *error);
+
+#endif
