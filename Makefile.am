@@ -30,7 +30,8 @@ LDADD = $(TEST_LINK)
 
 TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
 AM_TESTS_ENVIRONMENT = export NZK_SOURCE='$(abs_top_srcdir)' NZK_BUILD='$(abs_top_builddir)' \
-	XDG_CACHE_HOME='$(abs_top_builddir)/test-cache';
+	XDG_CACHE_HOME='$(abs_top_builddir)/test-cache' \
+	NZK_TEST_DATA="$${NZK_TEST_DATA-$(abs_top_srcdir)/../shared/data}";
 
 include src/base/module.am
 include src/field/module.am
@@ -42,6 +43,7 @@ include src/model/module.am
 include src/layers/module.am
 include src/statement/module.am
 include src/tokenizer/module.am
+include src/terminal/module.am
 include src/audit/module.am
 include src/cli/module.am
 include formats/module.am

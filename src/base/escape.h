@@ -12,6 +12,9 @@ enum {
     NZK_ESCAPE_QUOTES = 8      /* write \" for ", and double each backslash */
 };
 
+/* Also true for -1, which nzk_utf8_next gives for bytes that are not UTF-8. */
+bool nzk_needs_escape(int32_t character);
+
 /* One character as it is shown. */
 typedef struct {
     char text[16];    /* ends in a zero */

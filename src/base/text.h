@@ -25,6 +25,9 @@ nzk_status nzk_text_decode(nzk_bytes *text, nzk_error *error);
 /* nzk_file_read, then nzk_text_decode. A Git LFS pointer is refused too. */
 nzk_status nzk_text_read(nzk_bytes *out, const char *path, size_t limit, nzk_error *error);
 
+/* Unicode's White_Space. */
+bool nzk_is_space(int32_t character);
+
 /* Narrows [*text, *text + *size) past white space at both ends, no-break spaces included. */
 void nzk_text_trim(const char **text, size_t *size);
 

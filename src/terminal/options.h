@@ -78,6 +78,9 @@ nzk_status nzk_option_real(double *out, const nzk_arguments *arguments, const ch
 nzk_status nzk_option_choice(unsigned *out, const nzk_arguments *arguments, const char *name,
                              const char *const *choices, nzk_error *error);
 
+/* Returns `status`, and after a failure puts "--NAME: " before the message. */
+nzk_status nzk_option_blame(nzk_status status, const char *name, nzk_error *error);
+
 /* NZK_BAD_INPUT if both were given; and if the first was given without the second. */
 nzk_status nzk_options_exclude(const nzk_arguments *arguments, const char *first,
                                const char *second, nzk_error *error);

@@ -24,6 +24,7 @@ int nzk_terminal_finish(int code);
 
 bool nzk_terminal_utf8(void);
 bool nzk_is_terminal(FILE *stream);
+bool nzk_terminal_can_draw(FILE *stream);    /* a terminal, and not a dumb one */
 unsigned nzk_terminal_columns(FILE *stream); /* 80 where it is no terminal */
 
 /* NZK_ESCAPE_ASCII for a terminal whose locale is not UTF-8, else 0. */
