@@ -1,6 +1,8 @@
 # Each folder lists its own files in a module.am.
 AM_CPPFLAGS = -I$(top_srcdir) -D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -Wall -Wextra -Wconversion -Wshadow \
+# libcore.a also goes into the shared libnzk, which exports only what it marks.
+AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fPIC -fvisibility=hidden \
+	-Wall -Wextra -Wconversion -Wshadow \
 	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(WERROR)
 ARFLAGS = cr
 
