@@ -64,7 +64,8 @@ static transition take_steps(int *eta, uint64_t f, uint64_t g)
     }
 }
 
-/* (row[0] a + row[1] b) / 2^62: exactly, or modulo `modulus`, which adds at most that to its size. */
+/* (row[0] a + row[1] b) / 2^62: exactly, or modulo `modulus`, which adds at most that to its size.
+ */
 NZK_INLINE number mix(const int64_t row[2], const number *a, const number *b, const number *modulus)
 {
     number result;

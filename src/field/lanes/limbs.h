@@ -13,7 +13,7 @@
 enum {
     LIMBS = 256 / NZK_LIMB_BITS + 1,
     LIMB_SPARE = LIMBS * NZK_LIMB_BITS - 256,
-    MODULUS_LOW_LIMBS = 126 / NZK_LIMB_BITS + 1,       /* the limbs of m - 2^254 */
+    MODULUS_LOW_LIMBS = 126 / NZK_LIMB_BITS + 1,        /* the limbs of m - 2^254 */
     MODULUS_TOP_BIT = 254 - (LIMBS - 1) * NZK_LIMB_BITS /* where 2^254 is in the last limb */
 };
 #define LIMB_MASK (((uint64_t)1 << NZK_LIMB_BITS) - 1)
@@ -77,7 +77,8 @@ NZK_KERNEL_INLINE void columns_carry(nzk_word *columns, int count)
  *   columns_add_product      adds a b at columns[0]
  *   columns_clear_lowest     adds the multiple of m that makes columns[0] a pure carry, and moves
  *                            that to columns[1]; it touches LIMBS + 1 columns
- *   word_mul_limb            a signed value of at most 11 bits (31 with short limbs) times a limb */
+ *   word_mul_limb            a signed value of at most 11 bits (31 with short limbs) times a limb
+ */
 #if NZK_LIMB_BITS == 29
 
 NZK_KERNEL_INLINE nzk_word word_mul_limb(nzk_word small, uint64_t limb)
