@@ -22,4 +22,7 @@ void nzk_cosine_sine(int64_t *cosine, int64_t *sine, uint64_t turns);
  * text. It depends on the nonce, the position and the token id alone. */
 void nzk_gumbel_noise(int64_t *out, const nzk_settings *settings, size_t position, size_t count);
 
+/* The noise that one uniform 64-bit draw gives. */
+int64_t nzk_gumbel_of(uint64_t draw);
+
 #endif
