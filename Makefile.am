@@ -26,7 +26,7 @@ check_LIBRARIES = libtest.a
 libtest_a_SOURCES =
 
 CORE_LINK = libcore.a $(CORE_LIBS) -lm
-PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS) $(BLAS_LIBS)
+PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS)
 TEST_LINK = libtest.a $(PROVER_LINK) $(CMOCKA_LIBS)
 LDADD = $(TEST_LINK)
 

@@ -23,7 +23,11 @@ PKG_CHECK_MODULES([CURSES], [ncursesw])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing: make check needs it])])
 AS_IF([test "$enable_prover" != no], [
     PKG_CHECK_MODULES([XXHASH], [libxxhash])
+    AC_CHECK_HEADER([xxh_x86dispatch.h], [AC_CHECK_LIB([xxhash], [XXH3_128bits_dispatch],
+        [AC_DEFINE([HAVE_XXH3_DISPATCH], [1], [libxxhash can choose its vector code at run time.])],
+        [], [$XXHASH_LIBS])])
     PKG_CHECK_MODULES([BLAS], [openblas])
+    AC_SEARCH_LIBS([dlopen], [dl])
 ])
 
 AC_CONFIG_FILES([Makefile])

@@ -8,7 +8,7 @@
 typedef struct nzk_checkpoint nzk_checkpoint;
 
 /* Reads the settings and the tokenizer, and checks that the weight files hold every tensor of the
- * model, in its shape, and no other. It reads no weight, so it takes milliseconds. */
+ * model, in its shape, and no other. The weights are read later. */
 nzk_status nzk_checkpoint_open(nzk_checkpoint **out, const char *folder, nzk_error *error);
 void nzk_checkpoint_close(nzk_checkpoint *checkpoint); /* NULL is allowed */
 
@@ -19,7 +19,8 @@ const nzk_description *nzk_checkpoint_description(const nzk_checkpoint *checkpoi
 /* tokenizer.json as UTF-8: the bytes whose digest the description holds. */
 const nzk_bytes *nzk_checkpoint_tokenizer(const nzk_checkpoint *checkpoint);
 
-/* Where a tensor that the layer has is stored. Valid until the checkpoint is closed. */
+/* Where a tensor is stored, until the checkpoint is closed. It has no lines if the layer lacks it.
+ */
 const nzk_stored_tensor *nzk_checkpoint_tensor(const nzk_checkpoint *checkpoint, uint32_t layer,
                                                nzk_role role);
 
