@@ -1,0 +1,144 @@
+/* From text to ids: added tokens, the normalizers, added tokens again, the splitters, the merges.
+ */
+#include <string.h>
+
+#include "src/base/text.h"
+#include "src/tokenizer/parts.h"
+
+enum {
+    TEXT_LIMIT = 1 << 28 /* bytes; places in a word then fit 32 bits, even once normalized */
+};
+
+typedef struct {
+    const nzk_tokenizer *tokenizer;
+    nzk_bytes ids;
+    size_t start_size; /* of `ids`, before the text's first token */
+    pcre2_match_data *match;
+    pcre2_match_context *limits;
+    nzk_error *error;
+} encoder;
+
+static nzk_status split(encoder *state, size_t step, const uint8_t *text, size_t size);
+
+/* Hands every match, and every stretch between matches, to the next step. */
+static nzk_status cut(encoder *state, size_t step, const uint8_t *text, size_t size)
+{
+    const pcre2_code *pattern = state->tokenizer->splitters[step].pattern;
+    nzk_status status = NZK_OK;
+    size_t at = 0;
+    while (pattern != NULL && at < size && status == NZK_OK) {
+        int code =
+            pcre2_match(pattern, text, size, at, PCRE2_NO_UTF_CHECK, state->match, state->limits);
+        if (code == PCRE2_ERROR_NOMATCH)
+            break;
+        if (code < 0)
+            return nzk_fail(state->error, NZK_SYSTEM, "PCRE2 cannot split the text (error %d)",
+                            code);
+        const PCRE2_SIZE *found = pcre2_get_ovector_pointer(state->match);
+        size_t start = found[0], end = found[1];
+        status = split(state, step + 1, text + at, start - at);
+        if (status == NZK_OK)
+            status = split(state, step + 1, text + start, end - start);
+        at = end;
+    }
+    return status == NZK_OK ? split(state, step + 1, text + at, size - at) : status;
+}
+
+static bool needs_prefix(const encoder *state, const nzk_splitter *splitter, const uint8_t *text,
+                         size_t size)
+{
+    bool marked = size >= NZK_SPACE_MARK_SIZE && !memcmp(text, NZK_SPACE_MARK, NZK_SPACE_MARK_SIZE);
+    if (text[0] == ' ' || (splitter->marks_spaces && marked))
+        return false;
+    return splitter->prefix == NZK_PREFIX_ALWAYS ||
+           (splitter->prefix == NZK_PREFIX_FIRST && state->ids.size == state->start_size);
+}
+
+static nzk_status split(encoder *state, size_t step, const uint8_t *text, size_t size)
+{
+    if (size == 0)
+        return NZK_OK;
+    if (step == state->tokenizer->splitter_count)
+        return nzk_merge_word(&state->ids, state->tokenizer, text, size, state->error);
+    const nzk_splitter *splitter = &state->tokenizer->splitters[step];
+    void (*append)(nzk_bytes *, const void *, size_t) =
+        splitter->marks_spaces ? nzk_mark_spaces : nzk_bytes_append;
+    nzk_bytes changed = {0};
+    append(&changed, " ", needs_prefix(state, splitter, text, size) ? 1 : 0);
+    append(&changed, text, size);
+    nzk_status status =
+        changed.failed ? nzk_no_memory(state->error) : cut(state, step, changed.data, changed.size);
+    nzk_bytes_free(&changed);
+    return status;
+}
+
+static nzk_status encode_words(encoder *state, const uint8_t *text, size_t size)
+{
+    return split(state, 0, text, size);
+}
+
+/* Emits the trie's tokens, and hands the stretches between them to `between`. */
+static nzk_status cut_added(encoder *state, const nzk_trie *trie, const uint8_t *text, size_t size,
+                            nzk_status (*between)(encoder *, const uint8_t *, size_t))
+{
+    size_t start = 0;
+    for (size_t at = 0; at < size;) {
+        uint32_t id = 0;
+        size_t length = nzk_added_match(&id, trie, text + at, size - at);
+        if (length == 0) {
+            at++;
+            continue;
+        }
+        nzk_status status = between(state, text + start, at - start);
+        if (status != NZK_OK)
+            return status;
+        nzk_bytes_append(&state->ids, &id, sizeof id);
+        start = at += length;
+    }
+    return between(state, text + start, size - start);
+}
+
+static nzk_status encode_normalized(encoder *state, const uint8_t *text, size_t size)
+{
+    nzk_bytes normal = {0};
+    nzk_normalize(&normal, state->tokenizer, text, size);
+    nzk_status status = normal.failed ? nzk_no_memory(state->error)
+                                      : cut_added(state, &state->tokenizer->normalized_added,
+                                                  normal.data, normal.size, encode_words);
+    nzk_bytes_free(&normal);
+    return status;
+}
+
+nzk_status nzk_tokenizer_encode(uint32_t **ids, size_t *count, const nzk_tokenizer *tokenizer,
+                                const void *text, size_t size, nzk_encoding encoding,
+                                nzk_error *error)
+{
+    *ids = NULL;
+    *count = 0;
+    if (size > TEXT_LIMIT)
+        return nzk_fail(error, NZK_BAD_INPUT, "the text is larger than the limit of 256 MiB");
+    if (!nzk_utf8_valid(text, size))
+        return nzk_fail(error, NZK_BAD_INPUT, "the text is not UTF-8");
+    encoder state = {.tokenizer = tokenizer,
+                     .match = pcre2_match_data_create(1, NULL),
+                     .limits = pcre2_match_context_create(NULL),
+                     .error = error};
+    size_t start_count = encoding == NZK_ENCODE_PROMPT ? tokenizer->start_count : 0;
+    nzk_bytes_append(&state.ids, tokenizer->start_tokens, start_count * sizeof **ids);
+    state.start_size = state.ids.size;
+    nzk_status status = state.match == NULL || state.limits == NULL ? nzk_no_memory(error) : NZK_OK;
+    if (status == NZK_OK && size > 0) {
+        /* The known patterns take linear time, so the length of a match needs no limit. */
+        (void)pcre2_set_match_limit(state.limits, UINT32_MAX);
+        status = cut_added(&state, &tokenizer->raw_added, text, size, encode_normalized);
+    }
+    pcre2_match_data_free(state.match);
+    pcre2_match_context_free(state.limits);
+    if (status == NZK_OK && state.ids.failed)
+        status = nzk_no_memory(error);
+    if (status != NZK_OK)
+        nzk_bytes_free(&state.ids);
+    *ids = (uint32_t *)state.ids.data;
+    *count = state.ids.size / sizeof **ids;
+    return status;
+}
