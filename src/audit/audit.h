@@ -23,7 +23,7 @@ enum {
 
 typedef enum {
     NZK_VERDICT_ERROR,      /* unreadable, or no expected model or card */
-    NZK_VERDICT_UNVERIFIED, /* nothing has failed, and no run has ended yet */
+    NZK_VERDICT_UNVERIFIED, /* nothing has failed, and no proof has passed yet */
     NZK_VERDICT_REJECTED,
     NZK_VERDICT_PARTIAL,
     NZK_VERDICT_ACCEPTED

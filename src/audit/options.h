@@ -40,4 +40,11 @@
 nzk_status nzk_auditor_from_arguments(nzk_auditor **out, const nzk_arguments *arguments,
                                       nzk_error *error);
 
+/* NZK_BAD_INPUT if `output` is a file that one of the options reads. */
+nzk_status nzk_arguments_spare_inputs(const nzk_arguments *arguments, const char *output,
+                                      nzk_error *error);
+
+/* NZK_BAD_INPUT for --triage or --seed without --budget, where nothing would use them. */
+nzk_status nzk_arguments_need_budget(const nzk_arguments *arguments, nzk_error *error);
+
 #endif

@@ -9,6 +9,17 @@
 /* What `nzk verify --json` prints for an archive. NULL when memory runs out. */
 json_t *nzk_audit_json(const nzk_audit *audit);
 
+/* The same with every digest, the time, the version and the command that repeats the audit. */
+json_t *nzk_audit_record_json(const nzk_audit *audit, const char *time);
+
+/* What the archive claims, with no verdict: `nzk inspect --json`. */
+json_t *nzk_archive_json(const nzk_audit *audit);
+json_t *nzk_description_json(const nzk_description *description); /* null for NULL */
+json_t *nzk_triage_json(const nzk_triage *triage, nzk_scores_from scores_from);
+
+/* NZK_BAD_INPUT unless the name ends in .json or .html. */
+nzk_status nzk_report_check_path(const char *path, nzk_error *error);
+
 /* Writes FILE.json or FILE.html, whole or not at all. */
 nzk_status nzk_audit_write_report(const nzk_audit *audit, const char *path, nzk_error *error);
 

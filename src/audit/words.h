@@ -5,6 +5,10 @@
 
 #include "src/audit/audit.h"
 
+enum {
+    NZK_VERDICT_COUNT = NZK_VERDICT_ACCEPTED + 1
+};
+
 const char *nzk_verdict_name(nzk_verdict verdict); /* "accepted", as in JSON */
 const char *nzk_verdict_word(nzk_verdict verdict); /* "ACCEPTED" */
 int nzk_verdict_exit_code(nzk_verdict verdict);
@@ -21,16 +25,31 @@ typedef struct {
     char text[400];
 } nzk_phrase;
 
-nzk_phrase nzk_say_size(size_t bytes);                 /* "81.2 KB" */
-nzk_phrase nzk_say_chance(double chance);              /* "18%"; "0%" and "100%" only if exact */
-nzk_phrase nzk_say_temperature(uint32_t millionths);   /* "0.7" */
-nzk_phrase nzk_say_model(const nzk_description *card); /* "GPT-2, 12 blocks"; takes NULL */
-nzk_phrase nzk_say_expected(const nzk_audit *audit);   /* "trusted as \"acme-prod\"" */
+nzk_phrase nzk_say(const char *format, ...) __attribute__((format(printf, 1, 2)));
+nzk_phrase nzk_say_hex(const void *data, size_t size);
+nzk_phrase nzk_say_digest(const nzk_digest *digest);
+nzk_phrase nzk_say_count(size_t count, const char *noun); /* "1 block", "2 blocks" */
+nzk_phrase nzk_say_size(size_t bytes);                    /* "81.2 KB" */
+nzk_phrase nzk_say_chance(double chance);                 /* "18%"; "0%" and "100%" only if exact */
+nzk_phrase nzk_say_temperature(uint32_t millionths);      /* "0.7" */
+nzk_phrase nzk_say_model(const nzk_description *card);    /* "GPT-2, 12 blocks"; takes NULL */
+nzk_phrase nzk_say_expected(const nzk_audit *audit);      /* "trusted as \"acme-prod\"" */
 nzk_phrase nzk_say_settings(const nzk_statement *statement); /* "greedy, at most 16 tokens" */
 nzk_phrase nzk_say_stop(const nzk_statement *statement);     /* "reached the limit of 16 tokens" */
 nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half); /* its name */
 nzk_phrase nzk_say_signature(const nzk_audit_signature *signature);
 nzk_phrase nzk_say_stamp(const nzk_audit_stamp *stamp);
+
+nzk_phrase nzk_say_archive(const nzk_audit *audit);  /* "format 1, 14 layers, 81.2 KB, thin" */
+nzk_phrase nzk_say_scores(nzk_scores_from from);     /* "the provider's claim" */
+nzk_phrase nzk_say_chosen(const nzk_triage *triage); /* its blocks as layers: "1-3,7" */
+
+/* "12 archives: 1 rejected, 11 accepted", from a count for each verdict. */
+nzk_phrase nzk_say_tally(const size_t counts[NZK_VERDICT_COUNT]);
+nzk_verdict nzk_verdict_worst(const size_t counts[NZK_VERDICT_COUNT]);
+
+/* "passed"; for a check that nothing calls for, "none". */
+const char *nzk_check_state_name(nzk_state state);
 
 /* What the proof shows, in a sentence. */
 nzk_phrase nzk_say_relation(const nzk_audit *audit, uint32_t layer, nzk_half half);
@@ -42,6 +61,9 @@ enum {
     NZK_MAX_NOTES = 10
 };
 size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit);
+
+/* What a triage is worth, for one that is planned and not yet checked too. Up to three notes. */
+size_t nzk_triage_notes(nzk_phrase *out, const nzk_triage *triage, nzk_scores_from scores_from);
 
 /* Appends the shell command that repeats the audit as it stands. */
 void nzk_audit_command(nzk_bytes *out, const nzk_audit *audit);

@@ -1,0 +1,117 @@
+/* Signatures and time stamps. A false one always fails; a true one counts only if it was expected.
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "formats/signature.h"
+#include "src/audit/engine.h"
+#include "src/audit/words.h"
+
+static bool is_by(const nzk_audit_signature *signature, const nzk_signer *signer)
+{
+    return memcmp(signature->public_key, signer->bytes, sizeof signer->bytes) == 0;
+}
+
+static void read_signatures(nzk_audit *audit)
+{
+    const nzk_archive *archive = &audit->engine->archive;
+    const nzk_auditor *auditor = audit->engine->auditor;
+    audit->signature_count = archive->signature_count;
+    for (size_t i = 0; i < audit->signature_count; i++) {
+        nzk_audit_signature *signature = &audit->signatures[i];
+        memcpy(signature->public_key, archive->signatures[i].signer.bytes, sizeof(nzk_signer));
+        signature->valid = nzk_signature_check(archive, i, NULL) == NZK_OK;
+        for (size_t k = 0; k < auditor->options.signer_count; k++)
+            if (is_by(signature, &auditor->signers[k]))
+                signature->given_as = auditor->options.signers[k];
+    }
+}
+
+static nzk_status judge_signatures(const nzk_audit *audit, nzk_error *error)
+{
+    const nzk_auditor *auditor = audit->engine->auditor;
+    for (size_t i = 0; i < audit->signature_count; i++)
+        if (!audit->signatures[i].valid)
+            return nzk_fail(error, NZK_REJECTED, "the signature by %s is not one of this manifest",
+                            nzk_say_hex(audit->signatures[i].public_key, sizeof(nzk_signer)).text);
+    for (size_t k = 0; k < auditor->options.signer_count; k++) {
+        bool found = false;
+        for (size_t i = 0; i < audit->signature_count; i++)
+            found = found || is_by(&audit->signatures[i], &auditor->signers[k]);
+        if (found)
+            continue;
+        nzk_phrase other = nzk_say("it is not signed at all");
+        if (audit->signature_count > 0)
+            other = nzk_say("it is signed by %s%s",
+                            nzk_say_hex(audit->signatures[0].public_key, sizeof(nzk_signer)).text,
+                            audit->signature_count > 1 ? " and others" : "");
+        return nzk_fail(error, NZK_REJECTED, "the archive has no signature by %s (%s); %s",
+                        auditor->options.signers[k],
+                        nzk_say_hex(&auditor->signers[k], sizeof(nzk_signer)).text, other.text);
+    }
+    return NZK_OK;
+}
+
+void nzk_check_signatures(nzk_audit *audit)
+{
+    size_t expected = audit->engine->auditor->options.signer_count;
+    nzk_error error;
+    read_signatures(audit);
+    if (judge_signatures(audit, &error) != NZK_OK)
+        nzk_check_set(audit, NZK_CHECK_SIGNATURES, NZK_STATE_FAILED, "%s", error.message);
+    else if (expected > 0)
+        nzk_check_set(audit, NZK_CHECK_SIGNATURES, NZK_STATE_PASSED, "signed by %s",
+                      expected == 1 ? "the expected key" : "every expected key");
+    else if (audit->signature_count > 0)
+        nzk_check_set(audit, NZK_CHECK_SIGNATURES, NZK_STATE_SKIPPED,
+                      "%s; give --signer to expect a key",
+                      nzk_say_count(audit->signature_count, "unknown signer").text);
+    else
+        nzk_check_set(audit, NZK_CHECK_SIGNATURES, NZK_STATE_ABSENT, "not signed");
+}
+
+static void read_stamp(nzk_audit_stamp *out, const nzk_audit *audit, size_t index)
+{
+    nzk_timestamp stamp = {0};
+    if (nzk_timestamp_check(&stamp, &audit->engine->archive, index,
+                            audit->engine->auditor->authorities, &out->detail) != NZK_OK) {
+        out->state = NZK_STATE_FAILED;
+        return;
+    }
+    out->state = stamp.trusted ? NZK_STATE_PASSED : NZK_STATE_SKIPPED;
+    if (stamp.trusted)
+        nzk_error_set(&out->detail, "its authority is under the expected certificate");
+    (void)snprintf(out->time, sizeof out->time, "%s", stamp.time);
+    (void)snprintf(out->authority, sizeof out->authority, "%s", stamp.authority);
+}
+
+void nzk_check_time_stamps(nzk_audit *audit)
+{
+    const char *expected = audit->engine->auditor->options.tsa_ca;
+    const nzk_audit_stamp *failed = NULL, *earliest = NULL;
+    audit->stamp_count = audit->engine->archive.timestamp_count;
+    for (size_t i = 0; i < audit->stamp_count; i++) {
+        nzk_audit_stamp *stamp = &audit->stamps[i];
+        read_stamp(stamp, audit, i);
+        if (stamp->state == NZK_STATE_FAILED)
+            failed = stamp;
+        if (stamp->state == NZK_STATE_PASSED &&
+            (earliest == NULL || strcmp(stamp->time, earliest->time) < 0))
+            earliest = stamp;
+    }
+    if (failed != NULL)
+        nzk_check_set(audit, NZK_CHECK_TIME_STAMPS, NZK_STATE_FAILED, "%s", failed->detail.message);
+    else if (earliest != NULL)
+        nzk_check_set(audit, NZK_CHECK_TIME_STAMPS, NZK_STATE_PASSED, "the manifest existed by %s",
+                      earliest->time);
+    else if (expected != NULL)
+        nzk_check_set(audit, NZK_CHECK_TIME_STAMPS, NZK_STATE_FAILED,
+                      "the archive has no time stamp from an authority under %s%s%s", expected,
+                      audit->stamp_count > 0 ? ": " : "", audit->stamps[0].detail.message);
+    else if (audit->stamp_count > 0)
+        nzk_check_set(audit, NZK_CHECK_TIME_STAMPS, NZK_STATE_SKIPPED,
+                      "%s; give --tsa-ca to expect an authority",
+                      nzk_say_count(audit->stamp_count, "claimed time").text);
+    else
+        nzk_check_set(audit, NZK_CHECK_TIME_STAMPS, NZK_STATE_ABSENT, "not time-stamped");
+}

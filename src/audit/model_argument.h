@@ -1,0 +1,14 @@
+/* A model as it is typed: an id, or the path of a card. */
+#ifndef NZK_AUDIT_MODEL_ARGUMENT_H
+#define NZK_AUDIT_MODEL_ARGUMENT_H
+
+#include "formats/card.h"
+
+bool nzk_is_model_id(nzk_digest *out, const char *text);
+
+/* Sets the id, and *card if the text is a path, else NULL. `names_allowed` words the failure: the
+ * caller has already looked for the text in the trust store. */
+nzk_status nzk_model_argument(nzk_digest *id, nzk_card **card, const char *text, bool names_allowed,
+                              nzk_error *error);
+
+#endif
