@@ -67,6 +67,13 @@ bool nzk_archive_is_receipt(const nzk_archive *archive);
  * card is not the manifest's model. */
 nzk_status nzk_archive_repack(nzk_archive *archive, const nzk_card *card, nzk_error *error);
 
+/* These store without checking; signature.h and timestamp.h check. A signature replaces an earlier
+ * one by its signer, and a time stamp that is there already is not stored again. */
+nzk_status nzk_archive_put_signature(nzk_archive *archive, const nzk_signature *signature,
+                                     nzk_error *error);
+nzk_status nzk_archive_put_timestamp(nzk_archive *archive, const nzk_bytes *reply,
+                                     nzk_error *error);
+
 /* Copies in the proofs, card, signatures and time stamps that `archive` lacks. NZK_BAD_INPUT,
  * naming what differs, unless the manifests are equal. */
 nzk_status nzk_archive_merge(nzk_archive *archive, const nzk_archive *other, nzk_error *error);

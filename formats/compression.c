@@ -1,0 +1,138 @@
+#include "formats/compression.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zstd.h>
+#include <zstd_errors.h>
+
+#include "formats/container.h"
+
+enum {
+    BLOCK_HEADER_SIZE = 3,
+    RUN_BLOCK = 1, /* one byte, repeated */
+    SMALL_STREAM = 1 << 18,
+    SMALL_LEVEL = 13, /* here the wrapping is a real share of the size */
+    LARGE_LEVEL = 3
+};
+
+static nzk_status cut_off(nzk_error *error)
+{
+    return nzk_fail(error, NZK_BAD_INPUT, "the file is cut off: its zstd stream ends early");
+}
+
+/* RFC 8878, section 3.1.1.1. */
+static size_t frame_header_size(uint8_t descriptor)
+{
+    static const size_t dictionary[] = {0, 1, 2, 4}, content[] = {0, 2, 4, 8};
+    bool single_segment = (descriptor & 0x20) != 0;
+    size_t window_or_small_size = !single_segment || descriptor >> 6 == 0 ? 1 : 0;
+    return 5 + window_or_small_size + dictionary[descriptor & 3] + content[descriptor >> 6];
+}
+
+/* Counting blocks bounds both the memory and the time before any of either is spent. It also keeps
+ * out skippable frames and the other formats that the zstd program reads. */
+static nzk_status count_blocks(size_t *blocks, const uint8_t *data, size_t size, nzk_error *error)
+{
+    size_t at = 0;
+    do {
+        if (size - at < 5 && at == 0)
+            return cut_off(error);
+        if (size - at < 5 || memcmp(data + at, "\x28\xb5\x2f\xfd", 4) != 0)
+            return nzk_fail(error, NZK_BAD_INPUT, "there is data that is not zstd at byte %zu", at);
+        uint8_t descriptor = data[at + 4];
+        at += frame_header_size(descriptor);
+        for (uint32_t header = 0; (header & 1) == 0;) {
+            if (at + BLOCK_HEADER_SIZE > size)
+                return cut_off(error);
+            if (++*blocks > NZK_MAX_ZSTD_BLOCKS)
+                return nzk_fail(error, NZK_BAD_INPUT,
+                                "it has more zstd blocks than the limit of %d",
+                                NZK_MAX_ZSTD_BLOCKS);
+            header = data[at] | (uint32_t)data[at + 1] << 8 | (uint32_t)data[at + 2] << 16;
+            at += BLOCK_HEADER_SIZE + ((header >> 1 & 3) == RUN_BLOCK ? 1 : header >> 3);
+        }
+        at += (descriptor & 4) != 0 ? 4 : 0; /* the checksum */
+    } while (at < size);
+    return at == size ? NZK_OK : cut_off(error);
+}
+
+static bool allocate(nzk_bytes *out, size_t size)
+{
+    *out = (nzk_bytes){.data = malloc(size + 1), .capacity = size + 1};
+    return out->data != NULL;
+}
+
+nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_error *error)
+{
+    *out = (nzk_bytes){0};
+    size_t blocks = 0;
+    nzk_status status = count_blocks(&blocks, data, size, error);
+    if (status != NZK_OK)
+        return status;
+    bool capped = blocks >= NZK_MAX_CONTAINER_SIZE / ZSTD_BLOCKSIZE_MAX;
+    size_t room = capped ? NZK_MAX_CONTAINER_SIZE : blocks * ZSTD_BLOCKSIZE_MAX;
+    if (!allocate(out, room))
+        return nzk_no_memory(error);
+    size_t result = ZSTD_decompress(out->data, room, data, size);
+    if (!ZSTD_isError(result)) {
+        out->size = result;
+        out->data[result] = 0;
+        return NZK_OK;
+    }
+    nzk_bytes_free(out);
+    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
+        return nzk_no_memory(error);
+    if (capped && ZSTD_getErrorCode(result) == ZSTD_error_dstSize_tooSmall)
+        return nzk_fail(error, NZK_BAD_INPUT, "it unpacks to more than the limit of %d MiB",
+                        NZK_MAX_CONTAINER_SIZE >> 20);
+    return nzk_fail(error, NZK_BAD_INPUT, "the file is damaged (zstd: %s)",
+                    ZSTD_getErrorName(result));
+}
+
+void nzk_decompress_start(nzk_bytes *out, const uint8_t *data, size_t size, size_t most)
+{
+    ZSTD_DCtx *context = ZSTD_createDCtx();
+    if (allocate(out, most) && context != NULL) {
+        ZSTD_inBuffer input = {data, size, 0};
+        ZSTD_outBuffer output = {out->data, most, 0};
+        if (!ZSTD_isError(ZSTD_decompressStream(context, &output, &input)))
+            out->size = output.pos;
+        out->data[out->size] = 0;
+    }
+    ZSTD_freeDCtx(context);
+}
+
+static bool compress_piece(nzk_bytes *out, ZSTD_CCtx *context, ZSTD_inBuffer input,
+                           ZSTD_EndDirective end)
+{
+    uint8_t buffer[1 << 14];
+    for (size_t left = 1; left > 0;) {
+        ZSTD_outBuffer output = {buffer, sizeof buffer, 0};
+        left = ZSTD_compressStream2(context, &output, &input, end);
+        if (ZSTD_isError(left))
+            return false;
+        nzk_bytes_append(out, buffer, output.pos);
+    }
+    return !out->failed;
+}
+
+nzk_status nzk_compress(nzk_bytes *out, const nzk_bytes *stream, const size_t *cuts,
+                        size_t cut_count, nzk_error *error)
+{
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    int level = stream->size <= SMALL_STREAM ? SMALL_LEVEL : LARGE_LEVEL;
+    /* With no size in it, the frame's header always has six bytes, as the magic entry expects. */
+    bool good = context != NULL &&
+                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level)) &&
+                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1)) &&
+                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_contentSizeFlag, 0)) &&
+                !ZSTD_isError(ZSTD_CCtx_setPledgedSrcSize(context, stream->size));
+    for (size_t i = 0, start = 0; good && i <= cut_count; i++) {
+        size_t end = i < cut_count ? cuts[i] : stream->size;
+        good = compress_piece(out, context, (ZSTD_inBuffer){stream->data + start, end - start, 0},
+                              i < cut_count ? ZSTD_e_flush : ZSTD_e_end);
+        start = end;
+    }
+    ZSTD_freeCCtx(context);
+    return good ? NZK_OK : nzk_no_memory(error);
+}

@@ -1,0 +1,193 @@
+#include "formats/container.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/compression.h"
+#include "formats/tar_layout.h"
+
+enum {
+    TAR_MAGIC_AT = 257,
+    FIRST_MEMBER_ROOM = 1 << 17
+};
+
+static nzk_status walk(nzk_container *out, nzk_error *error)
+{
+    size_t most = out->stream.size / NZK_TAR_BLOCK;
+    out->members =
+        calloc((most < NZK_MAX_MEMBERS ? most : NZK_MAX_MEMBERS) + 1, sizeof(nzk_member));
+    if (out->members == NULL)
+        return nzk_no_memory(error);
+    size_t at = 0;
+    while (nzk_tar_has_member(&out->stream, at)) {
+        if (out->count == NZK_MAX_MEMBERS)
+            return nzk_fail(error, NZK_BAD_INPUT, "it has more members than the limit of %d",
+                            NZK_MAX_MEMBERS);
+        nzk_status status = nzk_tar_member(&out->members[out->count++], &out->stream, &at, error);
+        if (status != NZK_OK)
+            return status;
+    }
+    return nzk_tar_check_end(&out->stream, at, error);
+}
+
+static bool reads_next(struct archive *reader, const nzk_member *member)
+{
+    struct archive_entry *entry = NULL;
+    int result = archive_read_next_header(reader, &entry);
+    /* It warns of owners' names that the locale cannot spell. */
+    return (result == ARCHIVE_OK || result == ARCHIVE_WARN) &&
+           archive_entry_filetype(entry) == (member->folder ? AE_IFDIR : AE_IFREG) &&
+           archive_entry_size(entry) == (la_int64_t)member->size;
+}
+
+/* libarchive, which checks each header's checksum, must find the members that the walk found. */
+static nzk_status confirm(const nzk_container *container, nzk_error *error)
+{
+    struct archive *reader = archive_read_new();
+    if (reader == NULL)
+        return nzk_no_memory(error);
+    bool good = archive_read_support_format_tar(reader) == ARCHIVE_OK &&
+                archive_read_open_memory(reader, container->stream.data, container->stream.size) ==
+                    ARCHIVE_OK;
+    nzk_status status = NZK_OK;
+    for (size_t i = 0; i < container->count && status == NZK_OK; i++)
+        if (!good || !reads_next(reader, &container->members[i]))
+            status = nzk_fail(error, NZK_BAD_INPUT, "the tar header of \"%s\" is damaged",
+                              container->members[i].name);
+    (void)archive_read_free(reader);
+    return status;
+}
+
+/* A member starts with its name. */
+static int compare_names(const void *first, const void *second)
+{
+    return strcmp(first, second);
+}
+
+static nzk_status sort_members(nzk_container *container, nzk_error *error)
+{
+    nzk_member *members = container->members;
+    qsort(members, container->count, sizeof *members, compare_names);
+    for (size_t i = 1; i < container->count; i++)
+        if (strcmp(members[i - 1].name, members[i].name) == 0)
+            return nzk_fail(error, NZK_BAD_INPUT, "duplicate member \"%s\"", members[i].name);
+    return NZK_OK;
+}
+
+nzk_status nzk_container_open(nzk_container *out, const uint8_t *data, size_t size,
+                              nzk_error *error)
+{
+    *out = (nzk_container){0};
+    if (size > NZK_MAX_CONTAINER_SIZE)
+        return nzk_fail(error, NZK_BAD_INPUT, "it is larger than the limit of %d MiB",
+                        NZK_MAX_CONTAINER_SIZE >> 20);
+    /* GNU tar would not decompress such a file, and so would show other members. */
+    if (size >= NZK_TAR_BLOCK && memcmp(data + TAR_MAGIC_AT, "ustar", 5) == 0)
+        return nzk_fail(error, NZK_BAD_INPUT, "it also reads as an uncompressed tar file");
+    nzk_status status = nzk_decompress(&out->stream, data, size, error);
+    if (status == NZK_OK)
+        status = walk(out, error);
+    if (status == NZK_OK)
+        status = confirm(out, error);
+    if (status == NZK_OK)
+        status = sort_members(out, error);
+    if (status != NZK_OK)
+        nzk_container_free(out);
+    return status;
+}
+
+void nzk_container_free(nzk_container *container)
+{
+    nzk_bytes_free(&container->stream);
+    free(container->members);
+    *container = (nzk_container){0};
+}
+
+const nzk_member *nzk_container_take(nzk_container *container, const char *name)
+{
+    nzk_member *member =
+        bsearch(name, container->members, container->count, sizeof *member, compare_names);
+    if (member == NULL || member->folder)
+        return NULL;
+    member->taken = true;
+    return member;
+}
+
+static bool is_our_folder(const char *name)
+{
+    return strcmp(name, ".") == 0 || strcmp(name, "proofs") == 0 || strcmp(name, "model") == 0 ||
+           strcmp(name, "signatures") == 0;
+}
+
+nzk_status nzk_container_check_taken(const nzk_container *container, nzk_error *error)
+{
+    for (size_t i = 0; i < container->count; i++) {
+        const nzk_member *member = &container->members[i];
+        if (member->folder ? !is_our_folder(member->name) : !member->taken)
+            return nzk_fail(error, NZK_BAD_INPUT, "unknown member \"%s%s\"", member->name,
+                            member->folder ? "/" : "");
+    }
+    return NZK_OK;
+}
+
+bool nzk_container_first(nzk_member *out, nzk_bytes *stream, const uint8_t *data, size_t size)
+{
+    size_t at = 0;
+    nzk_decompress_start(stream, data, size, FIRST_MEMBER_ROOM);
+    return nzk_tar_has_member(stream, at) && nzk_tar_member(out, stream, &at, NULL) == NZK_OK;
+}
+
+static la_ssize_t append_output(struct archive *writer, void *stream, const void *data, size_t size)
+{
+    (void)writer;
+    nzk_bytes_append(stream, data, size);
+    return (la_ssize_t)size;
+}
+
+static bool write_member(struct archive *writer, const nzk_member *member)
+{
+    struct archive_entry *entry = archive_entry_new();
+    if (entry == NULL)
+        return false;
+    archive_entry_set_pathname(entry, member->name);
+    archive_entry_set_mode(entry, AE_IFREG | 0644);
+    archive_entry_set_size(entry, (la_int64_t)member->size);
+    bool good = archive_write_header(writer, entry) == ARCHIVE_OK &&
+                (member->size == 0 || archive_write_data(writer, member->data, member->size) ==
+                                          (la_ssize_t)member->size);
+    archive_entry_free(entry);
+    return good;
+}
+
+static bool write_tar(nzk_bytes *stream, const nzk_member *members, size_t count)
+{
+    struct archive *writer = archive_write_new();
+    bool good = writer != NULL && archive_write_set_format_ustar(writer) == ARCHIVE_OK &&
+                archive_write_set_bytes_per_block(writer, 0) == ARCHIVE_OK &&
+                archive_write_open(writer, stream, NULL, append_output, NULL) == ARCHIVE_OK;
+    for (size_t i = 0; good && i < count; i++)
+        good = write_member(writer, &members[i]);
+    good = good && archive_write_close(writer) == ARCHIVE_OK;
+    (void)archive_write_free(writer);
+    return good && !stream->failed;
+}
+
+nzk_status nzk_container_pack(nzk_bytes *out, const nzk_member *members, size_t count,
+                              nzk_error *error)
+{
+    nzk_bytes stream = {0};
+    nzk_status status = write_tar(&stream, members, count) ? NZK_OK : nzk_no_memory(error);
+    if (status == NZK_OK && stream.size > NZK_MAX_CONTAINER_SIZE)
+        status = nzk_fail(error, NZK_BAD_INPUT, "it would be larger than the limit of %d MiB",
+                          NZK_MAX_CONTAINER_SIZE >> 20);
+    /* The first name is too short to compress, so alone in a block it stays legible to file(1).
+     * The first member is text, and in a block of its own gets a code that fits hex digits. */
+    size_t padded = (members[0].size + NZK_TAR_BLOCK - 1) / NZK_TAR_BLOCK * NZK_TAR_BLOCK;
+    const size_t cuts[] = {strlen(members[0].name), NZK_TAR_BLOCK + padded};
+    if (status == NZK_OK)
+        status = nzk_compress(out, &stream, cuts, sizeof cuts / sizeof *cuts, error);
+    nzk_bytes_free(&stream);
+    return status;
+}

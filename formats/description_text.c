@@ -1,0 +1,138 @@
+#include "formats/description_text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "formats/yaml.h"
+#include "src/base/json.h"
+#include "src/statement/statement.h"
+
+static const struct {
+    const char *key;
+    size_t offset;
+} sizes[] = {
+    {"blocks", offsetof(nzk_description, blocks)},
+    {"width", offsetof(nzk_description, width)},
+    {"hidden", offsetof(nzk_description, hidden)},
+    {"heads", offsetof(nzk_description, heads)},
+    {"kv_heads", offsetof(nzk_description, kv_heads)},
+    {"head_size", offsetof(nzk_description, head_size)},
+    {"vocabulary", offsetof(nzk_description, vocabulary)},
+    {"context", offsetof(nzk_description, context)},
+};
+
+static nzk_architecture read_architecture(nzk_yaml *yaml, const nzk_yaml_node *node)
+{
+    const char *name = nzk_yaml_word(yaml, node);
+    for (nzk_architecture known = 0; known < NZK_ARCHITECTURE_COUNT; known++)
+        if (strcmp(name, nzk_architecture_name(known)) == 0)
+            return known;
+    nzk_yaml_refuse(yaml, node, "the architecture \"%.40s\" is unknown; it needs a newer nzk",
+                    name);
+    return NZK_GPT2;
+}
+
+static void read_formats(nzk_description *out, nzk_yaml *yaml, const nzk_yaml_node *formats)
+{
+    for (nzk_number number = 0; number < NZK_NUMBER_COUNT; number++) {
+        if (!nzk_number_is_used(out->architecture, number))
+            continue;
+        const nzk_yaml_node *node = nzk_yaml_get(yaml, formats, nzk_number_name(number));
+        nzk_format *format = &out->formats[number];
+        format->fraction = nzk_yaml_u32(yaml, nzk_yaml_get(yaml, node, "fraction"), 0, UINT32_MAX);
+        format->range = nzk_yaml_u32(yaml, nzk_yaml_get(yaml, node, "range"), 0, UINT32_MAX);
+    }
+}
+
+/* jansson reads and writes doubles exactly, in any locale. */
+static double read_real(nzk_yaml *yaml, const nzk_yaml_node *node)
+{
+    const char *word = nzk_yaml_word(yaml, node);
+    json_t *value = json_loads(word, JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL);
+    if (!json_is_real(value) || node->quoted)
+        nzk_yaml_refuse(yaml, node, "%s has \"%.40s\", which is not a number", node->name, word);
+    double real = json_real_value(value);
+    json_decref(value);
+    return real;
+}
+
+static void read_lists(nzk_description *out, nzk_yaml *yaml)
+{
+    const nzk_yaml_node *item = nzk_yaml_items(yaml, nzk_yaml_get(yaml, yaml->root, "rotary_turns"),
+                                               0, NZK_MAX_HEAD_SIZE / 2);
+    for (; item != NULL; item = item->next)
+        out->rotary_turns[out->rotary_pairs++] = nzk_yaml_u64(yaml, item, 0, UINT64_MAX);
+
+    item =
+        nzk_yaml_items(yaml, nzk_yaml_get(yaml, yaml->root, "end_tokens"), 0, NZK_MAX_END_TOKENS);
+    for (; item != NULL; item = item->next)
+        out->end_tokens[out->end_token_count++] = nzk_yaml_u32(yaml, item, 0, UINT32_MAX);
+
+    const nzk_yaml_node *fisher = nzk_yaml_find(yaml, yaml->root, "fisher");
+    out->has_fisher = fisher != NULL;
+    item = nzk_yaml_items(yaml, fisher, 1, NZK_MAX_BLOCKS);
+    for (size_t i = 0; item != NULL; item = item->next)
+        out->fisher[i++] = read_real(yaml, item);
+    if (fisher != NULL && fisher->count != out->blocks)
+        nzk_yaml_refuse(yaml, fisher, "there are %zu Fisher scores for %u blocks", fisher->count,
+                        out->blocks);
+}
+
+nzk_status nzk_description_from_text(nzk_description *out, const uint8_t *text, size_t size,
+                                     nzk_error *error)
+{
+    *out = (nzk_description){0};
+    if (size > NZK_MAX_DESCRIPTION_SIZE)
+        return nzk_fail(error, NZK_BAD_INPUT, "it is larger than the limit of %d bytes",
+                        NZK_MAX_DESCRIPTION_SIZE);
+    nzk_yaml yaml;
+    nzk_yaml_open(&yaml, text, size, error);
+    nzk_yaml_format(&yaml);
+    const nzk_yaml_node *root = yaml.root;
+    out->architecture = read_architecture(&yaml, nzk_yaml_get(&yaml, root, "architecture"));
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        uint32_t value =
+            nzk_yaml_u32(&yaml, nzk_yaml_get(&yaml, root, sizes[i].key), 0, UINT32_MAX);
+        memcpy((char *)out + sizes[i].offset, &value, sizeof value);
+    }
+    out->tied_head = nzk_yaml_flag(&yaml, nzk_yaml_get(&yaml, root, "tied_head"));
+    out->hidden_weights = nzk_yaml_flag(&yaml, nzk_yaml_get(&yaml, root, "hidden_weights"));
+    out->epsilon = nzk_yaml_u64(&yaml, nzk_yaml_get(&yaml, root, "epsilon"), 0, UINT64_MAX);
+    read_formats(out, &yaml, nzk_yaml_get(&yaml, root, "formats"));
+    nzk_yaml_hex(&out->tokenizer, sizeof out->tokenizer, &yaml,
+                 nzk_yaml_get(&yaml, root, "tokenizer_sha256"));
+    read_lists(out, &yaml);
+    nzk_status status = nzk_yaml_close(&yaml);
+    return status == NZK_OK ? nzk_description_check(out, error) : status;
+}
+
+void nzk_description_to_text(nzk_bytes *out, const nzk_description *description)
+{
+    const nzk_description *d = description;
+    nzk_bytes_printf(out, "format: %d\narchitecture: %s\n", NZK_FORMAT_VERSION,
+                     nzk_architecture_name(d->architecture));
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        uint32_t value = 0;
+        memcpy(&value, (const char *)d + sizes[i].offset, sizeof value);
+        nzk_bytes_printf(out, "%s: %u\n", sizes[i].key, value);
+    }
+    nzk_yaml_put_flag(out, "tied_head: ", d->tied_head);
+    nzk_yaml_put_flag(out, "hidden_weights: ", d->hidden_weights);
+    nzk_bytes_printf(out, "epsilon: %" PRIu64 "\nrotary_turns:%s\n", d->epsilon,
+                     d->rotary_pairs == 0 ? " []" : "");
+    for (uint32_t i = 0; i < d->rotary_pairs; i++)
+        nzk_bytes_printf(out, "  - %" PRIu64 "\n", d->rotary_turns[i]);
+    nzk_bytes_printf(out, "formats:\n");
+    for (nzk_number number = 0; number < NZK_NUMBER_COUNT; number++)
+        if (nzk_number_is_used(d->architecture, number))
+            nzk_bytes_printf(out, "  %s: {fraction: %u, range: %u}\n", nzk_number_name(number),
+                             d->formats[number].fraction, d->formats[number].range);
+    nzk_yaml_put_list(out, "end_tokens: ", d->end_tokens, d->end_token_count);
+    nzk_yaml_put_hex(out, "tokenizer_sha256: ", &d->tokenizer, sizeof d->tokenizer);
+    for (uint32_t i = 0; d->has_fisher && i < d->blocks; i++) {
+        nzk_bytes_printf(out, "%s  - ", i == 0 ? "fisher:\n" : "");
+        json_t *score = json_real(d->fisher[i]);
+        nzk_json_append(out, score, false);
+        json_decref(score);
+    }
+}

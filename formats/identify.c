@@ -1,0 +1,149 @@
+#include "formats/identify.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "formats/container.h"
+#include "src/base/file.h"
+#include "src/base/text.h"
+#include "src/statement/statement.h"
+
+enum {
+    HEAD_SIZE = 512
+};
+
+static bool starts_with(const uint8_t *data, size_t size, const char *start)
+{
+    return size >= strlen(start) && memcmp(data, start, strlen(start)) == 0;
+}
+
+static nzk_file_kind container_kind(const uint8_t *data, size_t size)
+{
+    nzk_container container;
+    nzk_file_kind kind = NZK_FILE_ZSTD;
+    if (nzk_container_open(&container, data, size, NULL) != NZK_OK)
+        return kind;
+    if (nzk_container_take(&container, NZK_MEMBER_MANIFEST) != NULL)
+        kind = NZK_FILE_ARCHIVE;
+    else if (nzk_container_take(&container, NZK_MEMBER_DESCRIPTION) != NULL)
+        kind = NZK_FILE_CARD;
+    nzk_container_free(&container);
+    return kind;
+}
+
+nzk_file_kind nzk_identify(const uint8_t *data, size_t size)
+{
+    if (starts_with(data, size, NZK_KEY_MAGIC))
+        return NZK_FILE_KEY;
+    if (starts_with(data, size, NZK_OPENING_MARK))
+        return NZK_FILE_OPENING;
+    if (starts_with(data, size, NZK_CHALLENGE_MARK))
+        return NZK_FILE_CHALLENGE;
+    nzk_file_kind kind = nzk_file_kind_of(data, size);
+    return kind == NZK_FILE_ZSTD ? container_kind(data, size) : kind;
+}
+
+bool nzk_read_start(nzk_bytes *out, const char *path, size_t most)
+{
+    *out = (nzk_bytes){0};
+    struct stat about;
+    if (strcmp(path, "-") == 0 || stat(path, &about) != 0 || !S_ISREG(about.st_mode))
+        return false;
+    size_t size = (uint64_t)about.st_size < most ? (size_t)about.st_size : most;
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    if (descriptor < 0)
+        return false;
+    uint8_t *data = malloc(size + 1);
+    ssize_t count = data == NULL ? -1 : read(descriptor, data, size);
+    (void)close(descriptor);
+    if (count < 0) {
+        free(data);
+        return false;
+    }
+    data[count] = 0;
+    *out = (nzk_bytes){.data = data, .size = (size_t)count, .capacity = size + 1};
+    return true;
+}
+
+static nzk_file_kind identify_file(const char *path)
+{
+    nzk_bytes bytes;
+    if (!nzk_read_start(&bytes, path, HEAD_SIZE))
+        return NZK_FILE_UNKNOWN;
+    nzk_file_kind kind = nzk_identify(bytes.data, bytes.size);
+    nzk_bytes_free(&bytes);
+    if (kind == NZK_FILE_ZSTD &&
+        nzk_file_read(&bytes, path, NZK_MAX_CONTAINER_SIZE, NULL) == NZK_OK)
+        kind = nzk_identify(bytes.data, bytes.size);
+    nzk_bytes_free(&bytes);
+    return kind;
+}
+
+nzk_stored_kind nzk_stored_kind_of(const char *path)
+{
+    switch (identify_file(path)) {
+    case NZK_FILE_ARCHIVE:
+        return NZK_STORED_ARCHIVE;
+    case NZK_FILE_CARD:
+        return NZK_STORED_CARD;
+    case NZK_FILE_KEY:
+        return NZK_STORED_KEY;
+    default:
+        return NZK_STORED_OTHER;
+    }
+}
+
+nzk_status nzk_read_stored(nzk_bytes *out, const char *path, size_t limit, const char *wanted,
+                           nzk_error *error)
+{
+    nzk_status status = nzk_file_read(out, path, limit, error);
+    nzk_file_kind kind = status == NZK_BAD_INPUT ? identify_file(path) : NZK_FILE_UNKNOWN;
+    /* These two may well be what was wanted, and just too large. */
+    bool in_doubt =
+        kind == NZK_FILE_ZSTD || (kind == NZK_FILE_KEY && limit > NZK_MAX_CONTAINER_SIZE);
+    if (kind == NZK_FILE_UNKNOWN || in_doubt)
+        return status;
+    return nzk_about_file(nzk_wrong_file(error, kind, wanted), path, error);
+}
+
+nzk_status nzk_decode_saved_text(nzk_bytes *text, nzk_file_kind kind, const char *wanted,
+                                 nzk_error *error)
+{
+    /* Binary kinds show before decoding, and text kinds perhaps only after it. */
+    nzk_file_kind found = nzk_identify(text->data, text->size);
+    if (found == NZK_FILE_UNKNOWN || found == kind) {
+        nzk_status status = nzk_text_decode(text, error);
+        if (status != NZK_OK)
+            return status;
+        found = nzk_identify(text->data, text->size);
+    }
+    return found == NZK_FILE_UNKNOWN || found == kind ? NZK_OK
+                                                      : nzk_wrong_file(error, found, wanted);
+}
+
+nzk_status nzk_write_built(const char *path, nzk_bytes *bytes, unsigned flags, nzk_error *error)
+{
+    nzk_status status = bytes->failed
+                            ? nzk_no_memory(error)
+                            : nzk_file_write(path, bytes->data, bytes->size, flags, error);
+    nzk_bytes_free(bytes);
+    return status;
+}
+
+nzk_status nzk_about_file(nzk_status status, const char *path, nzk_error *error)
+{
+    if (status != NZK_OK)
+        nzk_error_prefix(error, "%s", nzk_file_title(path));
+    return status;
+}
+
+nzk_status nzk_newer_format(nzk_error *error, uint64_t format)
+{
+    return nzk_fail(error, NZK_BAD_INPUT,
+                    "this is format %" PRIu64 ", which needs a newer nzk; this one reads format %d",
+                    format, NZK_FORMAT_VERSION);
+}

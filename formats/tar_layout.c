@@ -1,0 +1,220 @@
+#include "formats/tar_layout.h"
+
+#include <string.h>
+
+typedef struct {
+    char name[100];
+    char mode_and_owner[24];
+    char size[12];
+    char time[12];
+    char checksum[8];
+    char type;
+    char link[100];
+    char magic[8];
+    char owner_names_and_device[80];
+    char extension[167]; /* ustar's name prefix, or GNU's sparse map */
+} header;
+
+_Static_assert(sizeof(header) == NZK_TAR_BLOCK, "a tar header is one block");
+
+enum {
+    EXTENDED_HEADER = 'x',
+    MAX_EXTENDED_SIZE = 1 << 14
+};
+
+static bool all_zero(const void *data, size_t size)
+{
+    const uint8_t *bytes = data;
+    return size == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
+static nzk_status cut_off(nzk_error *error)
+{
+    return nzk_fail(error, NZK_BAD_INPUT, "the tar stream is cut off");
+}
+
+static bool read_octal(uint64_t *out, const char *field, size_t size)
+{
+    size_t at = 0;
+    while (at < size && field[at] == ' ')
+        at++;
+    size_t start = at;
+    for (*out = 0; at < size && field[at] >= '0' && field[at] <= '7'; at++)
+        *out = 8 * *out + (uint64_t)(field[at] - '0');
+    bool has_digits = at > start;
+    while (at < size && (field[at] == ' ' || field[at] == 0))
+        at++;
+    return has_digits && at == size;
+}
+
+static const char *forbidden_type(char type)
+{
+    switch (type) {
+    case 0:
+    case '0':
+    case '5':
+    case EXTENDED_HEADER:
+        return NULL;
+    case '1':
+        return "a hard link";
+    case '2':
+        return "a symbolic link";
+    case '3':
+    case '4':
+        return "a device";
+    case '6':
+        return "a named pipe";
+    case 'K':
+    case 'L':
+        return "a long name";
+    case 'S':
+        return "a sparse file";
+    case 'g':
+        return "a global header";
+    default:
+        return "of a special type";
+    }
+}
+
+/* One header and its data, whatever they mean. */
+static nzk_status read_entry(nzk_member *out, char *type, const nzk_bytes *stream, size_t *at,
+                             nzk_error *error)
+{
+    header h;
+    if (stream->size - *at < sizeof h)
+        return cut_off(error);
+    memcpy(&h, stream->data + *at, sizeof h);
+    *out = (nzk_member){.data = stream->data + *at + sizeof h};
+    memcpy(out->name, h.name, sizeof h.name);
+    *type = h.type;
+    uint64_t size = 0, checksum = 0;
+    bool known = memcmp(h.magic, "ustar\00000", 8) == 0 || memcmp(h.magic, "ustar  ", 8) == 0 ||
+                 all_zero(h.magic, sizeof h.magic);
+    if (!known || !read_octal(&checksum, h.checksum, sizeof h.checksum) ||
+        !read_octal(&size, h.size, sizeof h.size))
+        return nzk_fail(error, NZK_BAD_INPUT, "there is no plain tar header at unpacked byte %zu",
+                        *at);
+    const char *forbidden = forbidden_type(h.type);
+    if (forbidden == NULL && !all_zero(h.extension, sizeof h.extension))
+        forbidden = "stored with a name prefix or a sparse map";
+    if (forbidden != NULL)
+        return nzk_fail(error, NZK_BAD_INPUT, "the member \"%s\" is %s, which is not allowed",
+                        out->name, forbidden);
+    if (size > NZK_MAX_CONTAINER_SIZE)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "the member \"%s\" is larger than the limit of %d MiB", out->name,
+                        NZK_MAX_CONTAINER_SIZE >> 20);
+    out->size = (size_t)size;
+    size_t taken = sizeof h + (out->size + NZK_TAR_BLOCK - 1) / NZK_TAR_BLOCK * NZK_TAR_BLOCK;
+    if (stream->size - *at < taken)
+        return cut_off(error);
+    *at += taken;
+    return NZK_OK;
+}
+
+/* These say nothing of a member's name, type or bytes. */
+static bool is_harmless(const uint8_t *record, size_t size)
+{
+    static const char *const starts[] = {"atime=",
+                                         "ctime=",
+                                         "mtime=",
+                                         "uid=",
+                                         "gid=",
+                                         "uname=",
+                                         "gname=",
+                                         "comment=",
+                                         "SCHILY.dev=",
+                                         "SCHILY.ino=",
+                                         "SCHILY.nlink=",
+                                         "SCHILY.xattr.",
+                                         "LIBARCHIVE.xattr.",
+                                         "LIBARCHIVE.creationtime="};
+    for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
+        if (size >= strlen(starts[i]) && memcmp(record, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
+}
+
+/* Each record is "LENGTH KEY=VALUE\n", and its length counts all of that. */
+static nzk_status check_extended(const nzk_member *extended, nzk_error *error)
+{
+    if (extended->size > MAX_EXTENDED_SIZE)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "an extended tar header is larger than the limit of %d bytes",
+                        MAX_EXTENDED_SIZE);
+    const uint8_t *record = extended->data;
+    for (size_t left = extended->size; left > 0;) {
+        size_t length = 0, at = 0;
+        for (; at < left && length <= left && record[at] >= '0' && record[at] <= '9'; at++)
+            length = 10 * length + (size_t)(record[at] - '0');
+        if (length > left || at + 2 > length || record[at] != ' ' || record[length - 1] != '\n')
+            return nzk_fail(error, NZK_BAD_INPUT, "an extended tar header is damaged");
+        size_t size = length - at - 2;
+        if (!is_harmless(record + at + 1, size))
+            return nzk_fail(error, NZK_BAD_INPUT, "the extended tar header \"%.*s\" is not allowed",
+                            size < 160 ? (int)size : 160, (const char *)record + at + 1);
+        record += length;
+        left -= length;
+    }
+    return NZK_OK;
+}
+
+static bool climbs(const char *name)
+{
+    for (const char *dots = strstr(name, ".."); dots != NULL; dots = strstr(dots + 1, ".."))
+        if ((dots == name || dots[-1] == '/') && (dots[2] == 0 || dots[2] == '/'))
+            return true;
+    return false;
+}
+
+static nzk_status settle_name(nzk_member *member, char type, nzk_error *error)
+{
+    char *name = member->name;
+    size_t length = strlen(name);
+    bool slash = length > 0 && name[length - 1] == '/';
+    member->folder = type == '5' || slash;
+    const char *fault = NULL;
+    if (name[0] == '/')
+        fault = "has an absolute path";
+    else if (climbs(name))
+        fault = "has \"..\" in its path";
+    else if (member->folder && member->size > 0)
+        fault = "is a folder with data in it";
+    if (fault != NULL)
+        return nzk_fail(error, NZK_BAD_INPUT, "the member \"%s\" %s, which is not allowed", name,
+                        fault);
+    if (slash)
+        name[length - 1] = 0;
+    while (strncmp(name, "./", 2) == 0)
+        memmove(name, name + 2, strlen(name + 2) + 1);
+    return NZK_OK;
+}
+
+bool nzk_tar_has_member(const nzk_bytes *stream, size_t at)
+{
+    return stream->size - at >= NZK_TAR_BLOCK && !all_zero(stream->data + at, NZK_TAR_BLOCK);
+}
+
+nzk_status nzk_tar_member(nzk_member *out, const nzk_bytes *stream, size_t *at, nzk_error *error)
+{
+    char type = 0;
+    nzk_status status = read_entry(out, &type, stream, at, error);
+    if (status == NZK_OK && type == EXTENDED_HEADER) {
+        status = check_extended(out, error);
+        if (status == NZK_OK)
+            status = read_entry(out, &type, stream, at, error);
+        if (status == NZK_OK && type == EXTENDED_HEADER)
+            return nzk_fail(error, NZK_BAD_INPUT, "a member has two extended tar headers");
+    }
+    return status == NZK_OK ? settle_name(out, type, error) : status;
+}
+
+nzk_status nzk_tar_check_end(const nzk_bytes *stream, size_t at, nzk_error *error)
+{
+    if (stream->size - at < (size_t)2 * NZK_TAR_BLOCK)
+        return cut_off(error);
+    if (!all_zero(stream->data + at, stream->size - at))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "a second tar stream, or other data, follows the end of the first");
+    return NZK_OK;
+}
