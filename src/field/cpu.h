@@ -16,12 +16,16 @@ typedef enum {
     NZK_PATH_COUNT
 } nzk_path;
 
-/* Fills an array of NZK_PATH_COUNT with the addresses of what NZK_PATH_NAME(name) defines. */
+/* Fills an array of NZK_PATH_COUNT with the addresses of what NZK_PATH_NAME(name) defines. The
+ * second form is for kernels on signed integers, which IFMA does not speed up. */
 #ifdef __x86_64__
 #define NZK_PATH_TABLE(name)                                                                       \
     &name##_emulated, &name##_portable, &name##_avx2, &name##_avx512, &name##_ifma
+#define NZK_PATH_TABLE_WITHOUT_IFMA(name)                                                          \
+    &name##_portable, &name##_portable, &name##_avx2, &name##_avx512, &name##_avx512
 #else
 #define NZK_PATH_TABLE(name) &name##_emulated, &name##_portable
+#define NZK_PATH_TABLE_WITHOUT_IFMA(name) &name##_portable, &name##_portable
 #endif
 #define NZK_PATH_DECLARE(type, name)                                                               \
     extern const type name##_emulated, name##_portable, name##_avx2, name##_avx512, name##_ifma

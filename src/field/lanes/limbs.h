@@ -206,15 +206,22 @@ NZK_KERNEL_INLINE void lanes_add(nzk_lanes *out, const nzk_lanes *a, const nzk_l
         columns_carry(out->limbs, LIMBS);
 }
 
-NZK_KERNEL_INLINE void lanes_sub(nzk_lanes *out, const nzk_lanes *a, const nzk_lanes *b)
+/* b is at most `bound` times m. */
+NZK_KERNEL_INLINE void limbs_sub(nzk_word out[LIMBS], const nzk_word a[LIMBS],
+                                 const nzk_word b[LIMBS], uint64_t bound)
 {
     /* IFMA reads limbs as unsigned, so a multiple of m keeps the difference positive. */
-    const uint64_t multiple = NZK_LIMB_BITS == 52 ? 1 << LIMB_SPARE : 0;
+    const uint64_t multiple = NZK_LIMB_BITS == 52 ? bound : 0;
     NZK_UNROLL
     for (int i = 0; i < LIMBS; i++)
-        out->limbs[i] = a->limbs[i] - b->limbs[i] + multiple * modulus_limb(i);
+        out[i] = a[i] - b[i] + multiple * modulus_limb(i);
     if (NZK_LIMB_BITS == 52)
-        columns_carry(out->limbs, LIMBS);
+        columns_carry(out, LIMBS);
+}
+
+NZK_KERNEL_INLINE void lanes_sub(nzk_lanes *out, const nzk_lanes *a, const nzk_lanes *b)
+{
+    limbs_sub(out->limbs, a->limbs, b->limbs, 1 << LIMB_SPARE);
 }
 
 NZK_KERNEL_CALL void lanes_mul(nzk_lanes *out, const nzk_lanes *a, const nzk_lanes *b)

@@ -31,6 +31,17 @@ NZK_KERNEL_INLINE nzk_word word_shift_signed(nzk_word word, int bits)
     return (nzk_word)((nzk_signed_word)word >> bits);
 }
 
+/* Of all lanes, modulo 2^64. */
+NZK_KERNEL_INLINE uint64_t word_sum(nzk_word word)
+{
+    typedef uint64_t pair __attribute__((vector_size(16)));
+    pair sum = {0};
+    NZK_UNROLL
+    for (int k = 0; k < NZK_LANES; k += 2)
+        sum += (pair){word[k], word[k + 1]};
+    return sum[0] + sum[1];
+}
+
 /* All ones in the lanes of the mask. */
 NZK_KERNEL_INLINE nzk_word word_of_mask(unsigned mask)
 {
@@ -42,6 +53,7 @@ NZK_KERNEL_INLINE nzk_word word_of_mask(unsigned mask)
  *   word_zero_mask, word_sign_mask   the lanes that are 0, and those that are negative
  *   word_mul32                       the product of the signed low halves
  *   word_load32                      signed 32-bit values, of which word_mul32 reads the low halves
+ *   word_store32                     writes the low halves
  *   words_gather, words_scatter      words[i] has the i-th 64 bits of each lane's element */
 #if NZK_LANES == 8
 
@@ -63,6 +75,11 @@ NZK_KERNEL_INLINE nzk_word word_mul32(nzk_word a, nzk_word b)
 NZK_KERNEL_INLINE nzk_word word_load32(const int32_t *source)
 {
     return (nzk_word)_mm512_cvtepi32_epi64(_mm256_loadu_si256((const void *)source));
+}
+
+NZK_KERNEL_INLINE void word_store32(int32_t *target, nzk_word word)
+{
+    _mm256_storeu_si256((void *)target, _mm512_cvtepi64_epi32((__m512i)word));
 }
 
 /* Transposes the 4 x 4 matrix in each half of four words. */
@@ -121,6 +138,13 @@ NZK_KERNEL_INLINE nzk_word word_mul32(nzk_word a, nzk_word b)
 NZK_KERNEL_INLINE nzk_word word_load32(const int32_t *source)
 {
     return (nzk_word)_mm256_cvtepi32_epi64(_mm_loadu_si128((const void *)source));
+}
+
+NZK_KERNEL_INLINE void word_store32(int32_t *target, nzk_word word)
+{
+    const __m256i evens = _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6);
+    _mm_storeu_si128((void *)target,
+                     _mm256_castsi256_si128(_mm256_permutevar8x32_epi32((__m256i)word, evens)));
 }
 
 NZK_KERNEL_INLINE void words_gather(nzk_word words[4], const void *const sources[NZK_LANES])

@@ -1,0 +1,275 @@
+/* Prints what each kernel costs on one thread, in nanoseconds of CPU time: the best of several
+ * rounds. `bench/kernels WORD` runs only those whose name holds WORD; NZK_CPU chooses the path. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "src/base/parallel.h"
+#include "src/field/coordinate.h"
+#include "src/field/cpu.h"
+#include "src/field/vector.h"
+#include "src/numbers/matmul.h"
+
+enum {
+    COUNT = 4096, /* arrays that stay in the second-level cache */
+    ROWS = 12,
+    WIDTH = 768,
+    LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
+    TOKENS = 32,
+    ROUNDS = 9
+};
+#define ROUND_SECONDS 0.01
+
+static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
+static nzk_coordinate coordinates[COUNT], roots[COUNT];
+static int64_t narrow[TOKENS * WIDTH], wide[COUNT];
+static nzk_wide sums[LINES + TOKENS * COUNT];
+static int32_t *weights;
+static nzk_error error;
+
+static void insist(nzk_status status)
+{
+    if (status == NZK_OK)
+        return;
+    (void)fprintf(stderr, "kernels: %s\n", error.message);
+    exit(2);
+}
+
+/* Each of these runs a kernel once and returns how many operations that was. */
+
+static size_t mul_chain(void)
+{
+    for (size_t i = 0; i < COUNT; i++)
+        nzk_scalar_mul(out, out, &a[i]);
+    return COUNT;
+}
+
+static size_t mul_apart(void)
+{
+    for (size_t i = 0; i < COUNT; i++)
+        nzk_scalar_mul(&out[i], &a[i], &b[i]);
+    return COUNT;
+}
+
+static size_t invert_one(void)
+{
+    for (size_t i = 0; i < COUNT; i++)
+        nzk_scalar_invert(&out[i], &a[i]);
+    return COUNT;
+}
+
+static size_t square_roots(void)
+{
+    bool is_square[256];
+    nzk_coordinates_sqrt(roots, is_square, coordinates, sizeof is_square);
+    return sizeof is_square;
+}
+
+static size_t add(void)
+{
+    nzk_vector_add(out, a, b, COUNT);
+    return COUNT;
+}
+
+static size_t mul(void)
+{
+    nzk_vector_mul(out, a, b, COUNT);
+    return COUNT;
+}
+
+static size_t scale(void)
+{
+    nzk_vector_scale(out, b, a, COUNT);
+    return COUNT;
+}
+
+static size_t add_scaled(void)
+{
+    nzk_vector_add_scaled(out, b, a, COUNT);
+    return COUNT;
+}
+
+static size_t powers(void)
+{
+    nzk_vector_powers(out, a, b, COUNT);
+    return COUNT;
+}
+
+static size_t invert(void)
+{
+    return nzk_vector_invert(out, a, COUNT) ? COUNT : 0;
+}
+
+static size_t dot(void)
+{
+    nzk_vector_dot(out, a, b, COUNT);
+    return COUNT;
+}
+
+static size_t grid(void)
+{
+    nzk_vector_grid(out, a, b, COUNT);
+    return COUNT;
+}
+
+static size_t fold(void)
+{
+    nzk_scalar corners[4] = {nzk_scalar_one, b[0], b[1], b[2]};
+    for (size_t k = 1; k < 4; k++)
+        nzk_scalar_sub(&corners[0], &corners[0], &corners[k]);
+    nzk_vector_fold(out, corners, a, COUNT);
+    return COUNT;
+}
+
+static size_t combine(void)
+{
+    const nzk_scalar *rows[ROWS];
+    for (size_t k = 0; k < ROWS; k++)
+        rows[k] = b + k;
+    nzk_vector_combine(out, a, rows, ROWS, COUNT);
+    return (size_t)ROWS * COUNT;
+}
+
+static size_t dot_narrow(void)
+{
+    nzk_vector_dot_small(out, a, narrow, COUNT);
+    return COUNT;
+}
+
+static size_t dot_wide(void)
+{
+    nzk_vector_dot_small(out, a, wide, COUNT);
+    return COUNT;
+}
+
+static size_t from_wide(void)
+{
+    nzk_vector_from_wide(out, b, sums, COUNT);
+    return COUNT;
+}
+
+static size_t combine_rows(size_t row_count)
+{
+    const int64_t *rows[ROWS];
+    for (size_t k = 0; k < row_count; k++)
+        rows[k] = narrow + k * WIDTH;
+    nzk_vector_combine_small(out, a, rows, row_count, COUNT);
+    return row_count * COUNT;
+}
+
+static size_t combine_one(void)
+{
+    return combine_rows(1);
+}
+
+static size_t combine_small(void)
+{
+    return combine_rows(ROWS);
+}
+
+static size_t combine_matrix(void)
+{
+    nzk_vector_combine_matrix(out, a, weights, WIDTH, LINES, WIDTH);
+    return (size_t)LINES * WIDTH;
+}
+
+static size_t matmul(size_t count, size_t lines, size_t width)
+{
+    insist(nzk_matmul(sums, narrow, count, weights, lines, width, 1 << 20, &error));
+    return count * lines * width;
+}
+
+static size_t matmul_one(void)
+{
+    return matmul(1, LINES, WIDTH);
+}
+
+static size_t matmul_many(void)
+{
+    return matmul(TOKENS, COUNT, WIDTH);
+}
+
+static const struct {
+    const char *name, *unit;
+    size_t (*run)(void);
+} kernels[] = {
+    {"scalar_mul, chained", "product", mul_chain},
+    {"scalar_mul", "product", mul_apart},
+    {"scalar_invert", "inverse", invert_one},
+    {"coordinates_sqrt", "root", square_roots},
+    {"vector_add", "element", add},
+    {"vector_mul", "element", mul},
+    {"vector_scale", "element", scale},
+    {"vector_add_scaled", "element", add_scaled},
+    {"vector_powers", "element", powers},
+    {"vector_invert", "element", invert},
+    {"vector_dot", "element", dot},
+    {"vector_grid", "element", grid},
+    {"vector_fold", "element read", fold},
+    {"vector_combine, 12 rows", "cell", combine},
+    {"vector_dot_small, 24 bits", "element", dot_narrow},
+    {"vector_dot_small, 64 bits", "element", dot_wide},
+    {"vector_from_wide, 48 bits", "element", from_wide},
+    {"vector_combine_small, 1 row", "cell", combine_one},
+    {"vector_combine_small, 12 rows", "cell", combine_small},
+    {"vector_combine_matrix", "weight", combine_matrix},
+    {"matmul, 1 token", "weight", matmul_one},
+    {"matmul, 32 tokens", "product", matmul_many},
+};
+
+static double cpu_seconds(void)
+{
+    struct timespec now;
+    (void)clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static double best_seconds(size_t (*run)(void))
+{
+    double best = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        const double start = cpu_seconds();
+        double spent = 0, operations = 0;
+        while (spent < ROUND_SECONDS) {
+            for (int i = 0; i < (operations > 0 ? 8 : 1); i++)
+                operations += (double)run();
+            spent = cpu_seconds() - start;
+        }
+        if (round == 0 || spent / operations < best)
+            best = spent / operations;
+    }
+    return best;
+}
+
+static void fill(void)
+{
+    insist(nzk_scalars_random(a, LINES, &error));
+    insist(nzk_scalars_random(b, COUNT + ROWS, &error));
+    out[0] = b[0];
+    for (size_t i = 0; i < COUNT; i++) {
+        nzk_coordinate_from_words(&coordinates[i], a[i].limbs);
+        wide[i] = (int64_t)a[i].limbs[0];
+        sums[i] = wide[i] >> 16;
+    }
+    for (size_t i = 0; i < sizeof narrow / sizeof narrow[0]; i++)
+        narrow[i] = (int64_t)a[i].limbs[1] >> 40;
+    weights = malloc(sizeof *weights * LINES * WIDTH);
+    insist(weights ? NZK_OK : nzk_no_memory(&error));
+    for (size_t i = 0; i < (size_t)LINES * WIDTH; i++)
+        weights[i] = (int32_t)wide[i % COUNT] >> 11;
+}
+
+int main(int argc, char **argv)
+{
+    nzk_threads_set(1);
+    insist(nzk_cpu_start(&error));
+    fill();
+    printf("%s, %s path, one thread\n", nzk_cpu_name(), nzk_path_name(nzk_cpu_path()));
+    for (size_t k = 0; k < sizeof kernels / sizeof kernels[0]; k++)
+        if (argc < 2 || strstr(kernels[k].name, argv[1]))
+            printf("%-32s %10.3f ns/%s\n", kernels[k].name, 1e9 * best_seconds(kernels[k].run),
+                   kernels[k].unit);
+    free(weights);
+    return 0;
+}
