@@ -30,5 +30,12 @@ AS_IF([test "$enable_prover" != no], [
     AC_SEARCH_LIBS([dlopen], [dl])
 ])
 
+AC_ARG_WITH([mpi], AS_HELP_STRING([--without-mpi], [do not build nzk-prover-mpi]))
+found_mpi=no
+AS_IF([test "$enable_prover" != no && test "$with_mpi" != no],
+    [PKG_CHECK_MODULES([MPI], [ompi-c], [found_mpi=yes],
+        [AS_IF([test "$with_mpi" = yes], [AC_MSG_ERROR([Open MPI is missing])])])])
+AM_CONDITIONAL([MPI], [test "$found_mpi" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

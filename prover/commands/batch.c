@@ -1,0 +1,301 @@
+/* prove --requests. Any member proves a whole request alone; the leader files the result. */
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "prover/commands/commands.h"
+#include "prover/commands/inputs.h"
+#include "prover/commands/outputs.h"
+#include "prover/receipt.h"
+#include "prover/requests.h"
+#include "src/base/escape.h"
+#include "src/base/file.h"
+#include "src/base/json.h"
+#include "src/base/text.h"
+#include "src/terminal/progress.h"
+#include "src/terminal/terminal.h"
+
+typedef struct {
+    const nzk_arguments *arguments;
+    const char *list_path, *folder, *openings_folder;
+    nzk_provider provider;
+    nzk_request_list list;
+
+    /* The leader's. */
+    pthread_mutex_t lock;
+    bool *claimed;
+    size_t bad_lines;
+} batch;
+
+/* The files of one request. */
+typedef struct {
+    char *archive_path, *opening_path; /* the second only for a private prompt */
+    nzk_archive archive;
+    nzk_prompt_opening opening;
+} filing;
+
+static char *path_in(const char *folder, const char *id, const char *ending)
+{
+    char name[NZK_REQUEST_ID_LIMIT + 16];
+    (void)snprintf(name, sizeof name, "%s.%s", id, ending);
+    return nzk_path_join(folder, name);
+}
+
+static nzk_status start_filing(filing *out, const batch *work, const char *id, nzk_error *error)
+{
+    bool private = work->openings_folder != NULL;
+    *out = (filing){.archive_path = path_in(work->folder, id, "nzk"),
+                    .opening_path = private ? path_in(work->openings_folder, id, "opening") : NULL};
+    bool named = out->archive_path != NULL && (!private || out->opening_path != NULL);
+    return named ? NZK_OK : nzk_no_memory(error);
+}
+
+static void end_filing(filing *files)
+{
+    free(files->archive_path);
+    free(files->opening_path);
+    nzk_archive_free(&files->archive);
+    nzk_prompt_opening_free(&files->opening);
+}
+
+static void print_line(const nzk_listed_request *item, const char *state, json_t *report)
+{
+    json_t *line = json_pack("{so sI ss}", "id", nzk_json_string(item->id), "line",
+                             (json_int_t)item->line, "status", state);
+    if (json_object_update_new(line, report) != 0) {
+        json_decref(line);
+        line = NULL;
+    }
+    nzk_print_json(line);
+}
+
+static void report_fault(batch *work, const nzk_listed_request *item, const char *fault)
+{
+    const char *title = nzk_file_title(work->list_path);
+    work->bad_lines++;
+    if (item->id != NULL)
+        nzk_complain("%s, line %zu (id %s): %s", title, item->line, item->id, fault);
+    else
+        nzk_complain("%s, line %zu: %s", title, item->line, fault);
+    if (nzk_option_given(work->arguments, "json"))
+        print_line(item, "error", json_pack("{so}", "reason", nzk_json_string(fault)));
+}
+
+static void report_filed(const batch *work, const nzk_listed_request *item, const filing *files,
+                         const char *state)
+{
+    const nzk_statement *statement = &files->archive.manifest.statement;
+    nzk_progress_hide();
+    if (nzk_option_given(work->arguments, "json")) {
+        json_t *report = nzk_answer_json(statement, &files->opening);
+        json_object_set_new(report, "archive", nzk_json_string(files->archive_path));
+        print_line(item, state, report);
+        return;
+    }
+    nzk_print_escaped(stdout, item->id, strlen(item->id), 0);
+    nzk_print(stdout, "\t%s\t", state);
+    nzk_print_escaped(stdout, statement->answer.data, statement->answer.size, NZK_ESCAPE_BACKSLASH);
+    nzk_print(stdout, "\n");
+    (void)fflush(stdout);
+}
+
+/* An archive that is there is never replaced, and is skipped only if it does the line's work. */
+static nzk_status check_present(filing *files, const batch *work, const nzk_request *request,
+                                nzk_error *error)
+{
+    const nzk_archive *archive = &files->archive;
+    nzk_status status = nzk_archive_read(&files->archive, files->archive_path, error);
+    if (status == NZK_OK && request->private_prompt && archive->manifest.statement.private_prompt)
+        status = nzk_prompt_opening_read(&files->opening, files->opening_path, error);
+    if (status != NZK_OK)
+        return status;
+    if (!nzk_manifest_serves(&archive->manifest, &work->provider, request, &files->opening))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s is there, but for another model, prompt or setting; it is kept",
+                        files->archive_path);
+    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
+        if (!nzk_archive_has_layer(archive, layer) && !nzk_option_given(work->arguments, "defer"))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "%s is there, but lacks proofs; `nzk-prover answer` makes them",
+                            files->archive_path);
+    return NZK_OK;
+}
+
+/* Reports a line that needs no proof. */
+static bool needs_proving(batch *work, const nzk_listed_request *item)
+{
+    if (item->fault != NULL) {
+        report_fault(work, item, item->fault);
+        return false;
+    }
+    filing files;
+    nzk_error error;
+    nzk_status status = start_filing(&files, work, item->id, &error);
+    bool present = status == NZK_OK && nzk_file_exists(files.archive_path);
+    if (present)
+        status = check_present(&files, work, &item->request, &error);
+    else if (status == NZK_OK)
+        status = nzk_file_check_writable(files.archive_path, NZK_WRITE_NEW, &error);
+    if (status == NZK_OK && !present && files.opening_path != NULL)
+        status = nzk_file_check_writable(files.opening_path, NZK_WRITE_NEW, &error);
+    if (status != NZK_OK)
+        report_fault(work, item, error.message);
+    else if (present)
+        report_filed(work, item, &files, "skipped");
+    end_filing(&files);
+    return status == NZK_OK && !present;
+}
+
+static bool grant(void *context, size_t index)
+{
+    batch *work = context;
+    pthread_mutex_lock(&work->lock);
+    bool granted = !work->claimed[index] && needs_proving(work, &work->list.items[index]);
+    work->claimed[index] = true;
+    pthread_mutex_unlock(&work->lock);
+    return granted;
+}
+
+/* An outcome's data is the prompt's blinder, then the thin archive. */
+static nzk_status unpack(filing *files, const batch *work, const nzk_request *request,
+                         const nzk_bytes *data, nzk_error *error)
+{
+    nzk_prompt_opening *opening = &files->opening;
+    nzk_status status = nzk_archive_decode(&files->archive, data->data + sizeof opening->blinder,
+                                           data->size - sizeof opening->blinder, error);
+    if (status != NZK_OK || !request->private_prompt)
+        return status;
+    memcpy(&opening->blinder, data->data, sizeof opening->blinder);
+    nzk_bytes_append(&opening->prompt, request->prompt.data, request->prompt.size);
+    if (opening->prompt.failed)
+        return nzk_no_memory(error);
+    size_t count = 0;
+    status =
+        nzk_tokenizer_encode(&opening->tokens, &count, work->provider.tokenizer,
+                             request->prompt.data, request->prompt.size, NZK_ENCODE_PROMPT, error);
+    opening->length = (uint32_t)count;
+    return status;
+}
+
+static void receive(void *context, size_t index, const nzk_outcome *outcome)
+{
+    batch *work = context;
+    const nzk_listed_request *item = &work->list.items[index];
+    bool thin = nzk_option_given(work->arguments, "thin");
+    filing files = {0};
+    nzk_error error = outcome->error;
+    nzk_status status = outcome->status;
+    if (status == NZK_OK)
+        status = start_filing(&files, work, item->id, &error);
+    if (status == NZK_OK)
+        status = unpack(&files, work, &item->request, &outcome->data, &error);
+    if (status == NZK_OK)
+        status = nzk_save_archive(files.archive_path, &files.archive,
+                                  thin ? NULL : work->provider.key.card, NZK_WRITE_NEW,
+                                  files.opening_path, &files.opening, &error);
+    pthread_mutex_lock(&work->lock);
+    if (status == NZK_OK)
+        report_filed(work, item, &files,
+                     nzk_archive_is_receipt(&files.archive) ? "deferred" : "proved");
+    else
+        report_fault(work, item, error.message);
+    pthread_mutex_unlock(&work->lock);
+    end_filing(&files);
+}
+
+static nzk_status prove_request(nzk_bytes *out, const batch *work, const nzk_request *request,
+                                nzk_error *error)
+{
+    nzk_job *job = NULL;
+    nzk_run_seed seed;
+    nzk_bytes file = {0};
+    nzk_status status = nzk_run_seed_draw(&seed, error);
+    if (status == NZK_OK)
+        status = nzk_job_start(&job, &work->provider, &nzk_team_alone, request, error);
+    if (status == NZK_OK)
+        status = nzk_job_decode(job, error);
+    if (status == NZK_OK)
+        status = nzk_job_seal(job, &seed, error);
+    if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
+        status = nzk_job_prove(job, &(nzk_proving){0}, error);
+    if (status == NZK_OK)
+        status = nzk_archive_encode(&file, &job->archive, error);
+    nzk_bytes_append(out, &seed.prompt_blinder, sizeof seed.prompt_blinder);
+    nzk_bytes_append(out, file.data, file.size);
+    nzk_bytes_free(&file);
+    nzk_job_free(job);
+    return status == NZK_OK && out->failed ? nzk_no_memory(error) : status;
+}
+
+static void work_through(void *context, const nzk_desk *desk)
+{
+    const batch *work = context;
+    for (size_t i = 0; i < work->list.count; i++) {
+        if (!desk->claim(desk->context, i))
+            continue;
+        nzk_outcome outcome = {0};
+        outcome.status =
+            prove_request(&outcome.data, work, &work->list.items[i].request, &outcome.error);
+        desk->deliver(desk->context, i, &outcome);
+        nzk_bytes_free(&outcome.data);
+    }
+}
+
+static nzk_status read_list(batch *work, const nzk_team *team, nzk_error *error)
+{
+    static const char *const single[] = {"prompt", "prompt-file", "raw", "nonce", "timings"};
+    nzk_request defaults;
+    nzk_status status = nzk_read_request_options(&defaults, work->arguments, error);
+    for (size_t i = 0; status == NZK_OK && i < sizeof single / sizeof *single; i++)
+        status = nzk_options_exclude(work->arguments, "requests", single[i], error);
+    nzk_bytes text = {0};
+    if (status == NZK_OK && team->rank == 0)
+        status = nzk_text_read(&text, work->list_path, NZK_REQUESTS_LIMIT, error);
+    status = nzk_team_share_bytes(team, status, &text, error);
+    if (status == NZK_OK) {
+        status = nzk_request_list_parse(&work->list, &text, &defaults, error);
+        if (status != NZK_OK)
+            nzk_error_prefix(error, "%s", nzk_file_title(work->list_path));
+        status = nzk_team_agree(team, status, error);
+    }
+    nzk_bytes_free(&text);
+    return status;
+}
+
+static nzk_status prepare_leader(batch *work, nzk_error *error)
+{
+    work->claimed = calloc(work->list.count, sizeof *work->claimed);
+    if (work->claimed == NULL)
+        return nzk_no_memory(error);
+    nzk_status status = nzk_make_folders(work->folder, error);
+    if (status == NZK_OK && work->openings_folder != NULL)
+        status = nzk_make_folders(work->openings_folder, error);
+    return status;
+}
+
+nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
+                              const nzk_team *team, nzk_error *error)
+{
+    batch work = {.arguments = arguments,
+                  .list_path = nzk_option_text(arguments, "requests"),
+                  .folder = nzk_option_text(arguments, "output"),
+                  .openings_folder = nzk_option_text(arguments, "private-prompt"),
+                  .lock = PTHREAD_MUTEX_INITIALIZER};
+    nzk_status status = read_list(&work, team, error);
+    if (status == NZK_OK)
+        status = nzk_open_provider(&work.provider, arguments, team, error);
+    if (status == NZK_OK)
+        status = nzk_team_agree(team, nzk_provider_preload(&work.provider, &nzk_team_alone, error),
+                                error);
+    if (status == NZK_OK)
+        status = nzk_team_share(team, 0, team->rank == 0 ? prepare_leader(&work, error) : NZK_OK,
+                                NULL, 0, error);
+    const nzk_desk desk = {grant, receive, &work};
+    if (status == NZK_OK)
+        team->share_out(&desk, work_through, &work);
+    *bad_lines = work.bad_lines;
+    free(work.claimed);
+    nzk_request_list_free(&work.list);
+    nzk_provider_close(&work.provider);
+    return status;
+}

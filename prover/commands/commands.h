@@ -1,0 +1,18 @@
+/* The provider's subcommands. */
+#ifndef NZK_PROVER_COMMANDS_COMMANDS_H
+#define NZK_PROVER_COMMANDS_COMMANDS_H
+
+#include "prover/team.h"
+#include "src/terminal/options.h"
+
+extern const nzk_command nzk_commit_command, nzk_run_command, nzk_prove_command, nzk_answer_command;
+
+/* `prove` for a member of any team. With `resumable`, proofs are saved as they are made, and those
+ * of an interrupted run are taken up. */
+int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool resumable);
+
+/* `prove --requests`. A bad line is reported at once, and counted in the leader's *bad_lines. */
+nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
+                              const nzk_team *team, nzk_error *error);
+
+#endif

@@ -1,0 +1,40 @@
+/* What the provider's subcommands read from their options. */
+#ifndef NZK_PROVER_COMMANDS_INPUTS_H
+#define NZK_PROVER_COMMANDS_INPUTS_H
+
+#include "prover/job.h"
+#include "src/terminal/shared_options.h"
+
+/* clang-format off */
+#define NZK_OPTION_KEY {"key", "NAME.key", "the key that `commit` wrote", 0, NZK_OPTION_REQUIRED}
+#define NZK_OPTION_MEMORY {"memory", "GIB", "plan to use about this much memory", 0, 0}
+#define NZK_OPTION_DEVICE {"device", "auto|cpu|cuda", "where to sum curve points (default: auto)", 0, 0}
+#define NZK_OPTION_TIMINGS {"timings", NULL, "show the time by stage, phase and layer", 0, 0}
+#define NZK_OPTIONS_REQUEST                                                                        \
+    NZK_OPTIONS_PROMPT("the text to continue"),                                                    \
+    NZK_OPTION_MAX_TOKENS("end the answer after N tokens at most"),                                \
+    NZK_OPTION_NONCE("the client's nonce, 16 to 64 bytes"),                                        \
+    NZK_OPTION_TEMPERATURE("sample instead of taking the best token; needs --nonce")
+/* clang-format on */
+
+/* Chooses the CPU path, and applies --threads and, for a command that `commits`, --device. */
+nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_error *error);
+
+/* From the first operand, --key or --card, and --memory. With a key, all members must have the
+ * same one. Close the provider also after a failure. */
+nzk_status nzk_open_provider(nzk_provider *out, const nzk_arguments *arguments,
+                             const nzk_team *team, nzk_error *error);
+
+/* The settings and modes alone, any of which may be missing. */
+nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *arguments,
+                                    nzk_error *error);
+
+/* A whole request; the leader reads the prompt. Free the prompt also after a failure. */
+nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, const nzk_team *team,
+                            nzk_error *error);
+
+/* Marks the layers of --layers or --challenge, with the embedding and the head unless --only. */
+nzk_status nzk_read_layers(bool chosen[NZK_MAX_LAYERS], const nzk_arguments *arguments,
+                           const nzk_manifest *receipt, nzk_error *error);
+
+#endif

@@ -1,0 +1,156 @@
+#include "prover/commands/outputs.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "formats/identify.h"
+#include "src/base/escape.h"
+#include "src/base/file.h"
+#include "src/base/json.h"
+#include "src/statement/settings.h"
+#include "src/terminal/terminal.h"
+
+static bool is_opening(const char *path)
+{
+    nzk_prompt_opening opening = {0};
+    bool found = nzk_prompt_opening_read(&opening, path, NULL) == NZK_OK;
+    nzk_prompt_opening_free(&opening);
+    return found;
+}
+
+/* By what the folder holds and not by where `path` is, since Hugging Face's cache uses links. */
+static bool is_model_file(const char *path, const char *folder)
+{
+    DIR *entries = opendir(folder);
+    bool found = false;
+    for (const struct dirent *entry; !found && entries != NULL && (entry = readdir(entries));) {
+        const char *ending = strrchr(entry->d_name, '.');
+        if (ending == NULL || (strcmp(ending, ".json") != 0 && strcmp(ending, ".safetensors") != 0))
+            continue;
+        char *file = nzk_path_join(folder, entry->d_name);
+        found = file != NULL && nzk_same_file(file, path);
+        free(file);
+    }
+    if (entries != NULL)
+        (void)closedir(entries);
+    return found;
+}
+
+/* What would be lost if `path` were replaced, or NULL. */
+static const char *worth_keeping(const char *path, const nzk_arguments *arguments)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return NULL;
+    nzk_stored_kind kind = nzk_stored_kind_of(path);
+    if (kind == NZK_STORED_KEY)
+        return "a key";
+    if (kind == NZK_STORED_CARD)
+        return "a model card";
+    if (kind == NZK_STORED_OTHER && is_opening(path))
+        return "the opening of a private prompt";
+    if (is_model_file(path, arguments->operands[0]))
+        return "a file of the model";
+    if (arguments->operand_count > 1 && nzk_same_file(path, arguments->operands[1]))
+        return "the receipt";
+    return NULL;
+}
+
+nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *arguments,
+                                  nzk_error *error)
+{
+    static const char *const files[] = {"prompt-file", "private-prompt", "challenge", "opening"};
+    const char *kept = worth_keeping(path, arguments);
+    if (kept != NULL)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s is %s, which is never overwritten; choose another output", path, kept);
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+        const char *file = nzk_option_text(arguments, files[i]);
+        if (file != NULL && nzk_same_file(path, file))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "%s is also the file of --%s; choose another output", path, files[i]);
+    }
+    return nzk_file_check_writable(path, 0, error);
+}
+
+nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_card *card,
+                            unsigned flags, const char *opening_path,
+                            const nzk_prompt_opening *opening, nzk_error *error)
+{
+    nzk_bytes file = {0};
+    nzk_status status = nzk_archive_repack(archive, card, error);
+    if (status == NZK_OK)
+        status = nzk_archive_encode(&file, archive, error);
+    if (status == NZK_OK && opening_path != NULL)
+        status = nzk_prompt_opening_write(opening_path, opening, error);
+    if (status == NZK_OK) {
+        status = nzk_file_write(path, file.data, file.size, flags, error);
+        if (status != NZK_OK && opening_path != NULL)
+            (void)unlink(opening_path);
+    }
+    archive->file_size = file.size;
+    nzk_bytes_free(&file);
+    return status;
+}
+
+json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening *prompt)
+{
+    const uint32_t *tokens = statement->private_prompt ? prompt->tokens : statement->prompt_tokens;
+    return json_pack("{so so so ss}", "prompt_tokens",
+                     nzk_json_ids(tokens, statement->prompt_length), "answer_tokens",
+                     nzk_json_ids(statement->answer_tokens, statement->answer_length), "answer",
+                     nzk_json_text(statement->answer.data, statement->answer.size), "stop",
+                     nzk_stop_name(statement->stop));
+}
+
+/* A script gets the very bytes; only a terminal needs protecting. */
+static void print_answer(const nzk_statement *statement)
+{
+    const nzk_bytes *answer = &statement->answer;
+    if (nzk_is_terminal(stdout))
+        nzk_print_escaped(stdout, answer->data, answer->size, NZK_ESCAPE_KEEP_LINES);
+    else if (answer->size > 0)
+        (void)fwrite(answer->data, 1, answer->size, stdout);
+    nzk_print(stdout, "\n");
+    (void)fflush(stdout);
+}
+
+static void note_archive(const char *path, const nzk_archive *archive)
+{
+    uint32_t proved = 0, layers = archive->manifest.layer_count;
+    for (uint32_t layer = 0; layer < layers; layer++)
+        proved += nzk_archive_has_layer(archive, layer);
+    char size[16];
+    nzk_format_size(size, archive->file_size);
+    if (proved == 0)
+        nzk_complain("wrote %s, %s: a receipt, which proves nothing yet", path, size);
+    else
+        nzk_complain("wrote %s, %s: proofs of %u of %u layers", path, size, proved, layers);
+}
+
+void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *watch,
+                    const nzk_arguments *arguments)
+{
+    const nzk_manifest *manifest = &job->archive.manifest;
+    bool timed = nzk_option_given(arguments, "timings");
+    if (!nzk_option_given(arguments, "json")) {
+        print_answer(&manifest->statement);
+        if (path != NULL && nzk_is_terminal(stderr))
+            note_archive(path, &job->archive);
+        if (timed)
+            nzk_stopwatch_report(NULL, watch, job);
+        return;
+    }
+    json_t *report = nzk_answer_json(&manifest->statement, &job->prompt);
+    if (path != NULL) {
+        json_object_set_new(report, "archive", nzk_json_string(path));
+        json_object_set_new(report, "model_id",
+                            nzk_json_hex(&manifest->model_id, sizeof manifest->model_id));
+    }
+    if (timed && report != NULL)
+        nzk_stopwatch_report(report, watch, job);
+    nzk_print_json(report);
+}

@@ -1,0 +1,27 @@
+/* What the provider's subcommands write and print. */
+#ifndef NZK_PROVER_COMMANDS_OUTPUTS_H
+#define NZK_PROVER_COMMANDS_OUTPUTS_H
+
+#include "prover/commands/timings.h"
+#include "src/terminal/options.h"
+
+/* Before the long work: an archive can be written at `path`, and would replace no key, card,
+ * opening or file of the model, nor any file that the command line names. */
+nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *arguments,
+                                  nzk_error *error);
+
+/* Writes the archive, full unless `card` is NULL, with the flags of nzk_file_write. Unless
+ * `opening_path` is NULL it first writes the opening, and takes that back if the archive fails. */
+nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_card *card,
+                            unsigned flags, const char *opening_path,
+                            const nzk_prompt_opening *opening, nzk_error *error);
+
+/* `prompt_tokens`, `answer_tokens`, `answer` and `stop`. NULL when memory runs out. */
+json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening *prompt);
+
+/* Prints a finished job as --json and --timings ask: its answer on standard output, and on a
+ * terminal what was written. `path` is that of its archive, or NULL. */
+void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *watch,
+                    const nzk_arguments *arguments);
+
+#endif

@@ -1,0 +1,213 @@
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "prover/commands/commands.h"
+#include "prover/commands/inputs.h"
+#include "prover/commands/outputs.h"
+#include "prover/receipt.h"
+#include "src/base/file.h"
+#include "src/terminal/terminal.h"
+
+typedef struct {
+    const nzk_arguments *arguments;
+    const nzk_team *team;
+    const char *path, *opening_path;
+    nzk_request request;
+    nzk_provider provider;
+    nzk_job *job;
+    nzk_stopwatch watch;
+
+    /* The leader's, in a resumable run. */
+    char *keep_path;
+    bool resuming;
+    nzk_archive kept;
+    nzk_prompt_opening kept_opening;
+} proving;
+
+/* Anything else at that path is of another run, and will be replaced. */
+static bool find_interrupted_run(proving *work)
+{
+    if (nzk_archive_read(&work->kept, work->keep_path, NULL) != NZK_OK)
+        return false;
+    if (work->opening_path != NULL &&
+        nzk_prompt_opening_read(&work->kept_opening, work->opening_path, NULL) != NZK_OK)
+        return false;
+    return nzk_manifest_serves(&work->kept.manifest, &work->provider, &work->request,
+                               &work->kept_opening);
+}
+
+static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
+{
+    nzk_status status = nzk_check_archive_path(work->path, work->arguments, error);
+    struct stat found;
+    bool is_device = stat(work->path, &found) == 0 && !S_ISREG(found.st_mode);
+    if (status == NZK_OK && resumable && !is_device &&
+        !nzk_option_given(work->arguments, "defer")) {
+        if (asprintf(&work->keep_path, "%s.partial", work->path) < 0) {
+            work->keep_path = NULL;
+            return nzk_no_memory(error);
+        }
+        status = nzk_check_archive_path(work->keep_path, work->arguments, error);
+        work->resuming = status == NZK_OK && find_interrupted_run(work);
+    }
+    if (status != NZK_OK || work->opening_path == NULL || work->resuming)
+        return status;
+    if (nzk_file_exists(work->opening_path))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s exists, and an opening is never overwritten; choose another name",
+                        work->opening_path);
+    return nzk_file_check_writable(work->opening_path, NZK_WRITE_NEW, error);
+}
+
+static nzk_status seal(proving *work, nzk_error *error)
+{
+    nzk_run_seed seed = {0};
+    nzk_status status = NZK_OK;
+    if (work->resuming)
+        seed = nzk_run_seed_of(&work->kept.manifest, &work->kept_opening);
+    else if (work->team->rank == 0)
+        status = nzk_run_seed_draw(&seed, error);
+    status = nzk_team_share(work->team, 0, status, &seed, sizeof seed, error);
+    return status == NZK_OK ? nzk_job_seal(work->job, &seed, error) : status;
+}
+
+/* A resumable run saves its receipt, with the opening, before the first proof. */
+static nzk_status start_keeping(proving *work, nzk_error *error)
+{
+    nzk_archive *archive = &work->job->archive;
+    const char *opening_path = work->opening_path;
+    work->opening_path = NULL;
+    if (!work->resuming)
+        return nzk_save_archive(work->keep_path, archive, NULL, 0, opening_path, &work->job->prompt,
+                                error);
+    if (nzk_manifest_compare(&archive->manifest, &work->kept.manifest, error) != NZK_OK) {
+        nzk_error_prefix(error, "%s was made with another key; remove it to start again",
+                         work->keep_path);
+        return NZK_BAD_INPUT;
+    }
+    uint32_t count = 0;
+    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
+        count += nzk_archive_has_layer(&work->kept, layer);
+    nzk_complain("resuming: %s holds %u of %u layers", work->keep_path, count,
+                 archive->manifest.layer_count);
+    return nzk_archive_merge(archive, &work->kept, error);
+}
+
+static nzk_status prove_layers(proving *work, nzk_error *error)
+{
+    nzk_status status = work->keep_path != NULL ? start_keeping(work, error) : NZK_OK;
+    status = nzk_team_share(work->team, 0, status, NULL, 0, error);
+    const nzk_proving all = {.keep_path = work->keep_path, .costs = work->watch.costs};
+    return status == NZK_OK ? nzk_job_prove(work->job, &all, error) : status;
+}
+
+static nzk_status finish(proving *work, nzk_error *error)
+{
+    bool thin = nzk_option_given(work->arguments, "thin");
+    nzk_status status =
+        nzk_save_archive(work->path, &work->job->archive, thin ? NULL : work->provider.key.card, 0,
+                         work->opening_path, &work->job->prompt, error);
+    if (status != NZK_OK)
+        return status;
+    if (work->keep_path != NULL)
+        (void)unlink(work->keep_path);
+    nzk_stopwatch_lap(&work->watch, NZK_STAGE_WRITE);
+    nzk_report_job(work->job, work->path, &work->watch, work->arguments);
+    return NZK_OK;
+}
+
+static nzk_status prove(proving *work, bool resumable, nzk_error *error)
+{
+    const nzk_team *team = work->team;
+    nzk_status status = nzk_read_request(&work->request, work->arguments, team, error);
+    if (status == NZK_OK)
+        status = nzk_open_provider(&work->provider, work->arguments, team, error);
+    if (status == NZK_OK)
+        status =
+            nzk_team_share(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
+                           NULL, 0, error);
+    if (status == NZK_OK)
+        status = nzk_answer_timed(&work->job, &work->provider, team, &work->request, &work->watch,
+                                  error);
+    if (status == NZK_OK)
+        status = seal(work, error);
+    nzk_stopwatch_lap(&work->watch, NZK_STAGE_BOUNDARIES);
+    if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
+        status = prove_layers(work, error);
+    nzk_stopwatch_lap(&work->watch, NZK_STAGE_PROOFS);
+    return status == NZK_OK && team->rank == 0 ? finish(work, error) : status;
+}
+
+static nzk_status prove_prompt(const nzk_arguments *arguments, const nzk_team *team, bool resumable,
+                               nzk_error *error)
+{
+    proving work = {.arguments = arguments,
+                    .team = team,
+                    .path = nzk_option_text(arguments, "output"),
+                    .opening_path = nzk_option_text(arguments, "private-prompt")};
+    nzk_stopwatch_start(&work.watch);
+    nzk_status status = prove(&work, resumable, error);
+    nzk_job_free(work.job);
+    nzk_provider_close(&work.provider);
+    nzk_bytes_free(&work.request.prompt);
+    nzk_archive_free(&work.kept);
+    nzk_prompt_opening_free(&work.kept_opening);
+    free(work.keep_path);
+    return status;
+}
+
+int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool resumable)
+{
+    nzk_error error;
+    size_t bad_lines = 0;
+    nzk_status status = nzk_team_agree(team, nzk_start_machine(arguments, true, &error), &error);
+    if (status == NZK_OK && nzk_option_given(arguments, "requests"))
+        status = nzk_prove_requests(&bad_lines, arguments, team, &error);
+    else if (status == NZK_OK)
+        status = prove_prompt(arguments, team, resumable, &error);
+    if (team->rank != 0)
+        return NZK_EXIT_OK;
+    return status == NZK_OK && bad_lines > 0 ? NZK_EXIT_ERROR : nzk_exit_code(status, &error);
+}
+
+static int run_prove(const nzk_arguments *arguments)
+{
+    return nzk_prove_main(arguments, &nzk_team_alone, false);
+}
+
+static const nzk_option options[] = {
+    NZK_OPTION_KEY,
+    {"output", "OUT.nzk", "the archive to write; with --requests, a folder", 'o',
+     NZK_OPTION_REQUIRED},
+    NZK_OPTIONS_REQUEST,
+    {"requests", "FILE", "prove each line of a JSON Lines file, into OUT/ID.nzk", 0, 0},
+    {"private-prompt", "OPENING",
+     "keep the prompt out of the archive, and write it to this new file; with --requests, a folder",
+     0, 0},
+    {"split", NULL, "prove each block's attention and MLP apart", 0, 0},
+    {"thin", NULL, "leave out the model's card", 0, 0},
+    {"defer", NULL, "write a receipt with no proofs, for `answer` to prove later", 0, 0},
+    NZK_OPTION_THREADS,
+    NZK_OPTION_MEMORY,
+    NZK_OPTION_DEVICE,
+    NZK_OPTION_TIMINGS,
+    NZK_OPTION_JSON,
+    NZK_OPTIONS_END,
+};
+
+const nzk_command nzk_prove_command = {
+    .name = "prove",
+    .operands = "MODEL",
+    .summary = "answer a prompt, and write the archive that proves the answer",
+    .details =
+        "Give --prompt or --prompt-file, with --max-tokens; or give --requests, whose lines look "
+        "like this:\n\n"
+        "  {\"id\": \"a1\", \"prompt\": \"Once upon\", \"max_tokens\": 16}\n\n"
+        "A line may add \"nonce\" and \"temperature\". A bad line is reported and the rest go on. "
+        "A second run skips the archives that are already there.",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = options,
+    .run = run_prove,
+};

@@ -1,0 +1,47 @@
+#include "prover/commands/commands.h"
+#include "prover/commands/inputs.h"
+#include "prover/commands/outputs.h"
+#include "src/terminal/terminal.h"
+
+static int run(const nzk_arguments *arguments)
+{
+    nzk_stopwatch watch;
+    nzk_stopwatch_start(&watch);
+    nzk_request request = {0};
+    nzk_provider provider = {0};
+    nzk_job *job = NULL;
+    nzk_error error;
+    nzk_status status = nzk_start_machine(arguments, false, &error);
+    if (status == NZK_OK)
+        status = nzk_read_request(&request, arguments, &nzk_team_alone, &error);
+    if (status == NZK_OK)
+        status = nzk_open_provider(&provider, arguments, &nzk_team_alone, &error);
+    if (status == NZK_OK)
+        status = nzk_answer_timed(&job, &provider, &nzk_team_alone, &request, &watch, &error);
+    if (status == NZK_OK)
+        nzk_report_job(job, NULL, &watch, arguments);
+    nzk_job_free(job);
+    nzk_provider_close(&provider);
+    nzk_bytes_free(&request.prompt);
+    return nzk_exit_code(status, &error);
+}
+
+static const nzk_option options[] = {
+    NZK_OPTIONS_REQUEST,
+    {"card", "CARD", "use the number formats that were committed, not the defaults", 0, 0},
+    NZK_OPTION_THREADS,
+    NZK_OPTION_MEMORY,
+    NZK_OPTION_TIMINGS,
+    NZK_OPTION_JSON,
+    NZK_OPTIONS_END,
+};
+
+const nzk_command nzk_run_command = {
+    .name = "run",
+    .operands = "MODEL (--prompt TEXT | --prompt-file FILE) --max-tokens N",
+    .summary = "print the answer that `prove` would prove",
+    .least_operands = 1,
+    .most_operands = 1,
+    .options = options,
+    .run = run,
+};

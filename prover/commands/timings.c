@@ -1,0 +1,132 @@
+#include "prover/commands/timings.h"
+
+#include <string.h>
+
+#include "prover/cuda/device.h"
+#include "src/base/parallel.h"
+#include "src/field/cpu.h"
+#include "src/terminal/terminal.h"
+
+static const char *const stage_names[NZK_STAGE_COUNT] = {"load", "decode", "boundaries", "proofs",
+                                                         "write"};
+static const char *const half_names[] = {
+    [NZK_ATTENTION_HALF] = "attention", [NZK_MLP_HALF] = "mlp"};
+
+void nzk_stopwatch_start(nzk_stopwatch *watch)
+{
+    memset(watch, 0, sizeof *watch);
+    watch->mark = nzk_seconds();
+}
+
+void nzk_stopwatch_lap(nzk_stopwatch *watch, nzk_stage stage)
+{
+    double now = nzk_seconds();
+    watch->stages[stage] += now - watch->mark;
+    watch->mark = now;
+}
+
+nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
+                            const nzk_request *request, nzk_stopwatch *watch, nzk_error *error)
+{
+    nzk_status status = nzk_job_start(out, provider, team, request, error);
+    if (status == NZK_OK)
+        status = nzk_provider_preload(provider, team, error);
+    nzk_stopwatch_lap(watch, NZK_STAGE_LOAD);
+    if (status == NZK_OK)
+        status = nzk_job_decode(*out, error);
+    nzk_stopwatch_lap(watch, NZK_STAGE_DECODE);
+    return status;
+}
+
+static json_t *proofs_json(nzk_timings *sum, const nzk_stopwatch *watch, const nzk_archive *archive)
+{
+    json_t *proofs = json_array();
+    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
+        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++) {
+            const nzk_proof_cost *cost = &watch->costs[layer][half];
+            if (cost->seconds == 0)
+                continue;
+            for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
+                sum->seconds[phase] += cost->phases.seconds[phase];
+            const char *kind = nzk_layer_kind_name(nzk_manifest_kind(&archive->manifest, layer));
+            json_array_append_new(proofs,
+                                  json_pack("{si ss sf sI sI si}", "layer", (int)layer, "part",
+                                            half == NZK_WHOLE ? kind : half_names[half], "seconds",
+                                            cost->seconds, "memory", (json_int_t)cost->memory,
+                                            "bytes", (json_int_t)archive->proofs[layer][half].size,
+                                            "rank", (int)cost->rank));
+        }
+    return proofs;
+}
+
+static json_t *timings_json(const nzk_stopwatch *watch, const nzk_job *job)
+{
+    nzk_timings sum = {0};
+    json_t *proofs = proofs_json(&sum, watch, &job->archive);
+    json_t *stages = json_object(), *phases = json_object();
+    for (nzk_stage stage = 0; stage < NZK_STAGE_COUNT; stage++)
+        json_object_set_new(stages, stage_names[stage], json_real(watch->stages[stage]));
+    for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
+        json_object_set_new(phases, nzk_phase_name(phase), json_real(sum.seconds[phase]));
+    return json_pack("{ss ss ss si si sI so so so}", "cpu", nzk_cpu_name(), "path",
+                     nzk_path_name(nzk_cpu_path()), "device", nzk_device_name(), "threads",
+                     (int)nzk_threads(), "ranks", (int)job->team->size, "peak_memory",
+                     (json_int_t)nzk_memory_peak(), "stages", stages, "phases", phases, "proofs",
+                     proofs);
+}
+
+static void print_shares(const char *title, json_t *seconds)
+{
+    const char *name;
+    const json_t *value;
+    double total = 0;
+    json_object_foreach(seconds, name, value) total += json_real_value(value);
+    if (total == 0)
+        return;
+    nzk_print(stderr, "\n%-14s %9s %6s\n", title, "seconds", "share");
+    json_object_foreach(seconds, name, value)
+        nzk_print(stderr, "%-14s %9.3f %5.1f%%\n", name, json_real_value(value),
+                  100 * json_real_value(value) / total);
+    nzk_print(stderr, "%-14s %9.3f\n", "total", total);
+}
+
+static long long integer_at(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
+static void print_proofs(const json_t *proofs, bool with_rank)
+{
+    if (json_array_size(proofs) > 0)
+        nzk_print(stderr, "\n%-14s %9s %9s %7s%s\n", "Layer", "seconds", "memory", "bytes",
+                  with_rank ? "  rank" : "");
+    for (size_t i = 0; i < json_array_size(proofs); i++) {
+        const json_t *proof = json_array_get(proofs, i);
+        char memory[16];
+        nzk_print(stderr, "%3lld %-10s %9.3f %9s %7lld", integer_at(proof, "layer"),
+                  json_string_value(json_object_get(proof, "part")),
+                  json_real_value(json_object_get(proof, "seconds")),
+                  nzk_format_size(memory, (unsigned long long)integer_at(proof, "memory")),
+                  integer_at(proof, "bytes"));
+        if (with_rank)
+            nzk_print(stderr, " %5lld", integer_at(proof, "rank"));
+        nzk_print(stderr, "\n");
+    }
+}
+
+void nzk_stopwatch_report(json_t *report, const nzk_stopwatch *watch, const nzk_job *job)
+{
+    json_t *timings = timings_json(watch, job);
+    if (report != NULL) {
+        json_object_set_new(report, "timings", timings);
+        return;
+    }
+    char peak[16];
+    nzk_print(stderr, "%s, %s path, device %s, %u thread%s, peak memory %s\n", nzk_cpu_name(),
+              nzk_path_name(nzk_cpu_path()), nzk_device_name(), nzk_threads(),
+              nzk_threads() == 1 ? "" : "s", nzk_format_size(peak, nzk_memory_peak()));
+    print_shares("Stage", json_object_get(timings, "stages"));
+    print_shares("Phase", json_object_get(timings, "phases"));
+    print_proofs(json_object_get(timings, "proofs"), job->team->size > 1);
+    json_decref(timings);
+}

@@ -1,0 +1,13 @@
+/* Commits a model, once. */
+#ifndef NZK_PROVER_COMMITMENT_H
+#define NZK_PROVER_COMMITMENT_H
+
+#include "formats/key.h"
+#include "prover/model/checkpoint.h"
+
+/* Makes a fresh key, with its card. `description` is the checkpoint's, with the provider's choices,
+ * and has passed its check. Free the key also after a failure. */
+nzk_status nzk_commit_model(nzk_key *out, const nzk_checkpoint *checkpoint,
+                            const nzk_description *description, nzk_error *error);
+
+#endif

@@ -1,0 +1,16 @@
+#include "prover/commands/commands.h"
+
+int main(int argc, char **argv)
+{
+    static const nzk_command *const commands[] = {
+        &nzk_commit_command, &nzk_run_command, &nzk_prove_command, &nzk_answer_command, NULL,
+    };
+    static const nzk_program program = {
+        .name = "nzk-prover",
+        .summary = "prove that a committed language model gave an answer",
+        .details = "MODEL is a folder as Hugging Face saves it: config.json, tokenizer.json, and "
+                   "model.safetensors or its shards.",
+        .commands = commands,
+    };
+    return nzk_program_main(&program, argc, argv);
+}

@@ -1,0 +1,19 @@
+/* How much memory a job plans to use. */
+#ifndef NZK_PROVER_MEMORY_H
+#define NZK_PROVER_MEMORY_H
+
+#include <stddef.h>
+
+/* In bytes. One layer's weights and one proof are always allowed, whatever they take. */
+typedef struct {
+    size_t weights; /* kept as integers between their uses */
+    size_t proofs;  /* of the layers that are proved at once */
+} nzk_memory_plan;
+
+/* Divides `total` bytes; with 0, it plans for this machine and nzk_threads(). */
+nzk_memory_plan nzk_memory_plan_for(size_t total);
+
+/* The most that this process has had resident, in bytes. */
+size_t nzk_memory_peak(void);
+
+#endif

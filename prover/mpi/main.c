@@ -1,0 +1,53 @@
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "prover/commands/commands.h"
+#include "prover/mpi/ranks.h"
+#include "src/terminal/terminal.h"
+
+static nzk_team team;
+static int real_stderr = -1;
+
+/* Every rank reads the same command line; only the leader is heard about it. */
+static void fall_silent(void)
+{
+    int nothing = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nothing < 0)
+        return;
+    real_stderr = dup(STDERR_FILENO);
+    dup2(nothing, STDOUT_FILENO);
+    dup2(nothing, STDERR_FILENO);
+    close(nothing);
+}
+
+static int run_prove(const nzk_arguments *arguments)
+{
+    if (real_stderr >= 0)
+        dup2(real_stderr, STDERR_FILENO);
+    return nzk_prove_main(arguments, &team, true);
+}
+
+int main(int argc, char **argv)
+{
+    nzk_command prove = nzk_prove_command;
+    prove.run = run_prove;
+    const nzk_command *const commands[] = {&prove, NULL};
+    const nzk_program program = {
+        .name = "nzk-prover-mpi",
+        .summary = "prove an answer, or a list of requests, on many machines",
+        .details =
+            "Start it with `mpirun -n K`. Every rank reads the model and the key; rank 0 "
+            "reads the prompts and writes the archives. An interrupted run leaves its proofs "
+            "in OUT.nzk.partial, and the same command takes them up.",
+        .commands = commands,
+    };
+    nzk_error error;
+    nzk_status status = nzk_ranks_join(&team, &argc, &argv, &error);
+    if (team.rank != 0)
+        fall_silent();
+    nzk_terminal_start(program.name);
+    int code =
+        status == NZK_OK ? nzk_program_main(&program, argc, argv) : nzk_exit_code(status, &error);
+    nzk_ranks_leave();
+    return team.rank == 0 ? code : NZK_EXIT_OK;
+}

@@ -1,0 +1,215 @@
+#include "prover/schedule.h"
+
+#include <openssl/crypto.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/blinders.h"
+#include "prover/lanes.h"
+#include "src/base/parallel.h"
+#include "src/statement/claim.h"
+#include "src/terminal/progress.h"
+
+typedef struct {
+    uint32_t layer;
+    nzk_half half;
+    size_t memory;
+    bool own;     /* this member has the layer's weights from decoding */
+    bool claimed; /* the leader's record */
+} task;
+
+typedef struct {
+    nzk_job *job;
+    const nzk_proving *proving;
+    task tasks[2 * NZK_MAX_LAYERS]; /* in the same order on every member */
+    size_t count;
+    const nzk_desk *desk;
+    pthread_mutex_t lock; /* over the leader's record, archive and status */
+    nzk_status status;
+    nzk_error *error;
+} schedule;
+
+static nzk_status claim_of(nzk_layer_claim *out, const nzk_job *job, const task *item,
+                           nzk_error *error)
+{
+    return nzk_claim_build(out, &job->archive.manifest, job->provider->key.card, item->layer,
+                           item->half, error);
+}
+
+static nzk_status open_boundaries(nzk_layer_secret *secret, nzk_job *job, uint32_t layer,
+                                  nzk_error *error)
+{
+    const nzk_key *key = &job->provider->key;
+    const nzk_statement *statement = nzk_job_statement(job);
+    nzk_status status =
+        nzk_boundary_blinder(&secret->output_blinder, key, statement, layer, false, error);
+    if (layer == 0) {
+        secret->prompt_tokens = job->prompt.tokens;
+        secret->input_blinder = job->prompt.blinder;
+        return status;
+    }
+    secret->input = job->outputs[layer - 1];
+    secret->middle = job->middles[layer];
+    if (status == NZK_OK)
+        status =
+            nzk_boundary_blinder(&secret->input_blinder, key, statement, layer - 1, false, error);
+    if (status == NZK_OK && secret->middle != NULL)
+        status = nzk_boundary_blinder(&secret->middle_blinder, key, statement, layer, true, error);
+    return status;
+}
+
+static nzk_status prove_task(nzk_bytes *proof, nzk_timings *phases, nzk_job *job, const task *item,
+                             nzk_error *error)
+{
+    const nzk_provider *provider = job->provider;
+    size_t size = nzk_card_row_count(provider->key.card, item->layer) * sizeof(nzk_scalar);
+    nzk_scalar *blinders = malloc(size);
+    if (blinders == NULL)
+        return nzk_no_memory(error);
+    nzk_layer_secret secret = {.weight_blinders = blinders, .tamper = job->tampers[item->layer]};
+    nzk_layer_claim claim;
+    nzk_status status = claim_of(&claim, job, item, error);
+    if (status == NZK_OK)
+        status = open_boundaries(&secret, job, item->layer, error);
+    if (status == NZK_OK)
+        status = nzk_weight_blinders(blinders, provider->key.secret, &provider->description,
+                                     item->layer, error);
+    if (status == NZK_OK)
+        status = nzk_provider_hold(&secret.weights, provider, item->layer, error);
+    if (status == NZK_OK) {
+        status = nzk_layer_prove(proof, phases, &claim, &secret, error);
+        nzk_provider_release(provider, item->layer);
+    }
+    OPENSSL_clear_free(blinders, size);
+    OPENSSL_cleanse(&secret, sizeof secret);
+    return status;
+}
+
+/* An outcome's data is the proof, then its cost. */
+static void do_task(void *context, size_t index)
+{
+    schedule *plan = context;
+    if (!plan->desk->claim(plan->desk->context, index))
+        return;
+    const task *item = &plan->tasks[index];
+    nzk_proof_cost cost = {.memory = item->memory, .rank = plan->job->team->rank};
+    nzk_outcome outcome = {0};
+    double started = nzk_seconds();
+    outcome.status = prove_task(&outcome.data, &cost.phases, plan->job, item, &outcome.error);
+    cost.seconds = nzk_seconds() - started;
+    nzk_bytes_append(&outcome.data, &cost, sizeof cost);
+    if (outcome.status == NZK_OK && outcome.data.failed)
+        outcome.status = nzk_no_memory(&outcome.error);
+    plan->desk->deliver(plan->desk->context, index, &outcome);
+    nzk_bytes_free(&outcome.data);
+}
+
+/* A member's own layers come first, the largest leading so that the small ones fill the end. Then
+ * it offers to take others', from the end of their owners' lists. */
+static int compare_items(const void *first, const void *second, void *context)
+{
+    const nzk_lane_item *a = first, *b = second;
+    const task *tasks = context;
+    bool own = tasks[a->index].own;
+    if (own != tasks[b->index].own)
+        return own ? -1 : 1;
+    bool leads = a->size != b->size ? a->size > b->size : a->index < b->index;
+    return leads == own ? -1 : 1;
+}
+
+static void work_through(void *context, const nzk_desk *desk)
+{
+    schedule *plan = context;
+    nzk_lane_item items[2 * NZK_MAX_LAYERS];
+    for (size_t i = 0; i < plan->count; i++)
+        items[i] = (nzk_lane_item){.index = i, .size = plan->tasks[i].memory};
+    qsort_r(items, plan->count, sizeof *items, compare_items, plan->tasks);
+    plan->desk = desk;
+    nzk_run_in_lanes(items, plan->count, plan->job->provider->memory.proofs, do_task, plan);
+}
+
+static bool grant(void *context, size_t index)
+{
+    schedule *plan = context;
+    pthread_mutex_lock(&plan->lock);
+    bool granted = plan->status == NZK_OK && !plan->tasks[index].claimed;
+    plan->tasks[index].claimed = true;
+    pthread_mutex_unlock(&plan->lock);
+    return granted;
+}
+
+static nzk_status store(schedule *plan, const task *item, const nzk_outcome *outcome)
+{
+    if (outcome->status != NZK_OK)
+        return nzk_fail(plan->error, outcome->status, "%s", outcome->error.message);
+    size_t size = outcome->data.size - sizeof(nzk_proof_cost);
+    nzk_bytes *proof = &plan->job->archive.proofs[item->layer][item->half];
+    nzk_bytes_append(proof, outcome->data.data, size);
+    if (proof->failed)
+        return nzk_no_memory(plan->error);
+    if (plan->proving->costs != NULL)
+        memcpy(&plan->proving->costs[item->layer][item->half], outcome->data.data + size,
+               sizeof(nzk_proof_cost));
+    nzk_progress_advance(1);
+    if (plan->proving->keep_path == NULL)
+        return NZK_OK;
+    return nzk_archive_write(plan->proving->keep_path, &plan->job->archive, plan->error);
+}
+
+static void receive(void *context, size_t index, const nzk_outcome *outcome)
+{
+    schedule *plan = context;
+    pthread_mutex_lock(&plan->lock);
+    if (plan->status == NZK_OK)
+        plan->status = store(plan, &plan->tasks[index], outcome);
+    pthread_mutex_unlock(&plan->lock);
+}
+
+static nzk_status add_task(schedule *plan, uint32_t layer, nzk_half half, nzk_error *error)
+{
+    const nzk_job *job = plan->job;
+    task *item = &plan->tasks[plan->count++];
+    *item = (task){
+        .layer = layer,
+        .half = half,
+        .own =
+            nzk_team_owner(job->team, layer, job->archive.manifest.layer_count) == job->team->rank,
+        .claimed = job->archive.proofs[layer][half].data != NULL,
+    };
+    nzk_layer_claim claim;
+    nzk_status status = claim_of(&claim, job, item, error);
+    return status == NZK_OK ? nzk_layer_memory(&item->memory, &claim, error) : status;
+}
+
+static nzk_status list_tasks(schedule *plan, nzk_error *error)
+{
+    const nzk_manifest *manifest = &plan->job->archive.manifest;
+    nzk_status status = NZK_OK;
+    for (uint32_t layer = 0; layer < manifest->layer_count; layer++) {
+        if (plan->proving->layers != NULL && !plan->proving->layers[layer])
+            continue;
+        nzk_half halves[2];
+        unsigned count = nzk_manifest_halves(halves, manifest, layer);
+        for (unsigned i = 0; status == NZK_OK && i < count; i++)
+            status = add_task(plan, layer, halves[i], error);
+    }
+    return status;
+}
+
+nzk_status nzk_job_prove(nzk_job *job, const nzk_proving *proving, nzk_error *error)
+{
+    schedule plan = {
+        .job = job, .proving = proving, .lock = PTHREAD_MUTEX_INITIALIZER, .error = error};
+    nzk_status status = nzk_team_agree(job->team, list_tasks(&plan, error), error);
+    if (status != NZK_OK)
+        return status;
+    size_t open = 0;
+    for (size_t i = 0; i < plan.count; i++)
+        open += !plan.tasks[i].claimed;
+    nzk_progress_start("Proving", open);
+    const nzk_desk desk = {grant, receive, &plan};
+    job->team->share_out(&desk, work_through, &plan);
+    nzk_progress_end();
+    return nzk_team_share(job->team, 0, plan.status, NULL, 0, error);
+}
