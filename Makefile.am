@@ -12,7 +12,7 @@ EXTRA_PROGRAMS =
 check_PROGRAMS =
 dist_check_SCRIPTS =
 dist_man_MANS =
-EXTRA_DIST =
+EXTRA_DIST = LICENSE quickstart .clang-format .clang-tidy
 CLEANFILES =
 
 # libcore.a is src/ and formats/; libprover.a is prover/ and the proving half of src/.
@@ -34,6 +34,13 @@ TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
 AM_TESTS_ENVIRONMENT = export NZK_SOURCE='$(abs_top_srcdir)' NZK_BUILD='$(abs_top_builddir)' \
 	XDG_CACHE_HOME='$(abs_top_builddir)/test-cache' \
 	NZK_TEST_DATA="$${NZK_TEST_DATA-$(abs_top_srcdir)/../shared/data}";
+
+# `make tidy` runs clang-tidy on every C file that is built, and `make src/base/hex.tidy` on one.
+tidy: $(patsubst %.c,%.tidy,$(filter %.c,$(sort $(SOURCES))))
+%.tidy: %.c
+	$(AM_V_GEN)clang-tidy --quiet $< -- -std=c11 $(DEFS) -I. $(AM_CPPFLAGS) $(CURSES_CFLAGS) \
+		$(MPI_CFLAGS) -fno-caret-diagnostics
+.PHONY: tidy
 
 include src/base/module.am
 include src/field/module.am

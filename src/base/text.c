@@ -46,6 +46,13 @@ size_t nzk_utf8_prefix(const void *data, size_t size)
     const uint8_t *bytes = data;
     size_t at = 0;
     while (at < size) {
+        uint64_t word = UINT64_MAX;
+        if (size - at >= sizeof word)
+            memcpy(&word, bytes + at, sizeof word);
+        if ((word & 0x8080808080808080U) == 0) { /* eight ASCII characters */
+            at += sizeof word;
+            continue;
+        }
         int32_t character = bytes[at];
         size_t length = character < 0x80 ? 1 : nzk_utf8_next(&character, bytes + at, size - at);
         if (character < 0)

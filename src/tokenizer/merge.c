@@ -6,6 +6,10 @@
 #include "src/base/text.h"
 #include "src/tokenizer/parts.h"
 
+enum {
+    BATCH = 64
+};
+
 static void find_byte_tokens(nzk_tokenizer *tokenizer)
 {
     for (unsigned byte = 0; byte < 256; byte++) {
@@ -20,26 +24,37 @@ static void find_byte_tokens(nzk_tokenizer *tokenizer)
     }
 }
 
+static nzk_status resolve_merge(nzk_pair *pair, const nzk_vocabulary *vocabulary,
+                                const nzk_tokenizer_source *source, size_t index, nzk_error *error)
+{
+    nzk_merge_text merge = ((const nzk_merge_text *)source->merges.data)[index];
+    const uint8_t *left = source->merge_text.data + merge.offset, *right = left + merge.left_size;
+    size_t right_size = merge.size - merge.left_size;
+    *pair = (nzk_pair){nzk_vocabulary_find(vocabulary, left, merge.left_size),
+                       nzk_vocabulary_find(vocabulary, right, right_size), (uint32_t)index + 1,
+                       nzk_vocabulary_find(vocabulary, left, merge.size)};
+    if (pair->left == NZK_NO_TOKEN || pair->right == NZK_NO_TOKEN || pair->id == NZK_NO_TOKEN)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "model.merges[%zu] needs a token that model.vocab lacks: \"%.*s\" and "
+                        "\"%.*s\"",
+                        index, (int)merge.left_size, left, (int)right_size, right);
+    return NZK_OK;
+}
+
 nzk_status nzk_merges_load(nzk_tokenizer *tokenizer, const nzk_tokenizer_source *source,
                            nzk_error *error)
 {
-    const nzk_vocabulary *vocabulary = &tokenizer->vocabulary;
-    const nzk_merge_text *merges = (const nzk_merge_text *)source->merges.data;
-    size_t count = source->merges.size / sizeof *merges;
+    size_t count = source->merges.size / sizeof(nzk_merge_text);
     find_byte_tokens(tokenizer);
     nzk_status status = nzk_pairs_start(&tokenizer->merges, count, error);
-    for (size_t i = 0; i < count && status == NZK_OK; i++) {
-        const uint8_t *text = source->merge_text.data + merges[i].offset;
-        size_t left_size = merges[i].left_size, right_size = merges[i].size - left_size;
-        nzk_pair pair = {nzk_vocabulary_find(vocabulary, text, left_size),
-                         nzk_vocabulary_find(vocabulary, text + left_size, right_size),
-                         (uint32_t)i + 1, nzk_vocabulary_find(vocabulary, text, merges[i].size)};
-        if (pair.left == NZK_NO_TOKEN || pair.right == NZK_NO_TOKEN || pair.id == NZK_NO_TOKEN)
-            return nzk_fail(error, NZK_BAD_INPUT,
-                            "model.merges[%zu] needs a token that model.vocab lacks: \"%.*s\" and "
-                            "\"%.*s\"",
-                            i, (int)left_size, text, (int)right_size, text + left_size);
-        *nzk_pairs_find(&tokenizer->merges, pair.left, pair.right) = pair;
+    /* In batches, so that the table's cache misses overlap. */
+    for (size_t first = 0; first < count && status == NZK_OK; first += BATCH) {
+        nzk_pair pairs[BATCH];
+        size_t size = count - first < BATCH ? count - first : BATCH;
+        for (size_t i = 0; i < size && status == NZK_OK; i++)
+            status = resolve_merge(&pairs[i], &tokenizer->vocabulary, source, first + i, error);
+        if (status == NZK_OK)
+            nzk_pairs_put(&tokenizer->merges, pairs, size);
     }
     return status;
 }

@@ -103,10 +103,11 @@ static void read_string(reader *in, nzk_bytes *out)
 {
     expect(in, '"', "expected a string");
     while (in->status == NZK_OK) {
-        const uint8_t *run = in->at;
-        while (in->at < in->end && *in->at != '"' && *in->at != '\\' && *in->at >= ' ')
-            in->at++;
-        nzk_bytes_append(out, run, (size_t)(in->at - run));
+        const uint8_t *run = in->at, *end = run;
+        while (end < in->end && *end != '"' && *end != '\\' && *end >= ' ')
+            end++;
+        nzk_bytes_append(out, run, (size_t)(end - run));
+        in->at = end;
         if (in->at < in->end && *in->at == '"') {
             in->at++;
             break;

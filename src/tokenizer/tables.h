@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     nzk_bytes text;
     nzk_bytes spellings; /* an array of nzk_spelling */
-    uint32_t *slots;     /* a spelling's index plus one, or 0 */
+    uint32_t *slots;     /* 11 bits of the hash, then a spelling's index plus one; or 0 */
     size_t mask;
     uint64_t seed[2];
 } nzk_vocabulary;
@@ -44,5 +44,7 @@ typedef struct {
 nzk_status nzk_pairs_start(nzk_pairs *pairs, size_t most, nzk_error *error);
 /* The pair's slot, or the empty one where it belongs. */
 nzk_pair *nzk_pairs_find(const nzk_pairs *pairs, uint32_t left, uint32_t right);
+/* A pair that is there already is replaced. */
+void nzk_pairs_put(nzk_pairs *pairs, const nzk_pair *list, size_t count);
 
 #endif
