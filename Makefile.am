@@ -55,6 +55,7 @@ include src/tokenizer/module.am
 include src/terminal/module.am
 include src/audit/module.am
 include src/cli/module.am
+include src/library/module.am
 include formats/module.am
 include prover/module.am
 include prover/model/module.am

@@ -18,7 +18,8 @@
 
 enum {
     NZK_AUDIT_PATH_MAX = 9, /* the depth of a tree with NZK_MAX_BLOCKS + 3 leaves */
-    NZK_AUDIT_NAME_MAX = 256
+    NZK_AUDIT_NAME_MAX = 256,
+    NZK_AUDIT_PROGRESS_UNIT = 1000 /* steps of nzk_audit_files for each archive */
 };
 
 typedef enum {

@@ -7,8 +7,7 @@ enum {
     BATCH_ARCHIVES = 64,
     BATCH_BYTES = 24 << 20,
     BYTES_OF_OPENING = 32 << 10, /* about what a GPT-2 layer's opening holds until it is checked */
-    OPENED_AT_ONCE = 4,
-    PROGRESS_UNIT = 1000
+    OPENED_AT_ONCE = 4
 };
 
 typedef struct {
@@ -76,9 +75,9 @@ static void report(const batch *job, size_t done, size_t total)
 {
     if (job->control != NULL && job->control->progress != NULL)
         job->control->progress(job->control->context,
-                               job->first * PROGRESS_UNIT +
-                                   job->count * PROGRESS_UNIT * done / total,
-                               job->total * PROGRESS_UNIT);
+                               job->first * NZK_AUDIT_PROGRESS_UNIT +
+                                   job->count * NZK_AUDIT_PROGRESS_UNIT * done / total,
+                               job->total * NZK_AUDIT_PROGRESS_UNIT);
 }
 
 static bool cancelled(const batch *job)

@@ -3,6 +3,7 @@
 
 #include "src/audit/engine.h"
 #include "src/audit/words.h"
+#include "src/terminal/overwrite.h"
 
 /* It passes in nzk_audit_conclude, once every chosen layer has. */
 void nzk_check_challenge(nzk_audit *audit)
@@ -38,6 +39,8 @@ nzk_status nzk_audit_write_challenge(const nzk_audit *audit, const nzk_triage *t
                                      const char *path, nzk_error *error)
 {
     nzk_status status = check_worth_challenging(audit, error);
+    if (status == NZK_OK)
+        status = nzk_check_overwrite(path, false, error);
     if (status != NZK_OK)
         return status;
     nzk_challenge challenge;

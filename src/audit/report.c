@@ -9,6 +9,7 @@
 #include "src/audit/report_html.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
+#include "src/terminal/overwrite.h"
 
 struct nzk_report {
     nzk_output *output;
@@ -50,6 +51,8 @@ nzk_status nzk_report_start(nzk_report **out, const char *path, size_t archives,
 {
     *out = NULL;
     nzk_status status = nzk_report_check_path(path, error);
+    if (status == NZK_OK)
+        status = nzk_check_overwrite(path, false, error);
     if (status != NZK_OK)
         return status;
     nzk_report *report = calloc(1, sizeof *report);
@@ -111,7 +114,7 @@ void nzk_report_free(nzk_report *report)
 nzk_status nzk_audit_write_report(const nzk_audit *audit, const char *path, nzk_error *error)
 {
     if (nzk_same_file(path, audit->path))
-        return nzk_fail(error, NZK_BAD_INPUT, "%s is the archive itself", path);
+        return nzk_fail(error, NZK_BAD_INPUT, "%s is the file under audit", path);
     nzk_report *report;
     nzk_status status = nzk_report_start(&report, path, 1, error);
     if (status != NZK_OK)

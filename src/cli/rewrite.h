@@ -1,0 +1,22 @@
+/* The frame of every subcommand that reads an archive, changes it and writes it again. */
+#ifndef NZK_CLI_REWRITE_H
+#define NZK_CLI_REWRITE_H
+
+#include "formats/archive.h"
+#include "src/audit/words.h"
+#include "src/cli/commands.h"
+
+/* What was done: a phrase for people, and a key of --json. */
+typedef struct {
+    nzk_phrase phrase;
+    const char *key; /* or NULL */
+    nzk_phrase value;
+} cli_outcome;
+
+typedef nzk_status cli_change(cli_outcome *outcome, nzk_archive *archive,
+                              const nzk_arguments *arguments, nzk_error *error);
+
+/* Reads the first operand, writes -o, says so and returns the exit code. */
+int cli_rewrite(const nzk_arguments *arguments, cli_writing writing, cli_change *change);
+
+#endif
