@@ -1,0 +1,324 @@
+/* The verifier's side of the inner-product argument. With the challenges t (product), x_k (rounds)
+ * and c (final), the last point S and the answers y and z, an opening holds if
+ *     P + sum (x_k L_k + R_k / x_k) + S / c + t (v - b' y / c) U - (z / c) W - (y / c) G' = 0,
+ * where b' and G' are what is left of b and the generators after all rounds. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/commit/ipa_rounds.h"
+#include "src/curve/msm.h"
+#include "src/field/vector.h"
+
+enum {
+    BLOCK = 512,    /* the generators' weights are expanded in blocks of this many */
+    FIXED_PARTS = 4 /* the G_i, the auxiliary generators, U and W */
+};
+
+struct nzk_opening {
+    size_t columns, slots;
+    nzk_scalar challenges[NZK_IPA_MOST_ROUNDS];
+    nzk_scalar folded_factor; /* of G' */
+    nzk_scalar u_factor, w_factor;
+    nzk_scalar *scalars;
+    nzk_point *points;
+    size_t part_count;
+    nzk_ipa_part parts[]; /* the proof's points first; all but shared points are our own copies */
+};
+
+void nzk_opening_free(nzk_opening *opening)
+{
+    if (opening == NULL)
+        return;
+    free(opening->scalars);
+    free(opening->points);
+    free(opening);
+}
+
+/* Leaves room for `sent` points and their scalars in the first part. */
+static nzk_opening *opening_new(const nzk_ipa_part *parts, size_t part_count, size_t sent)
+{
+    size_t scalar_count = sent, point_count = sent;
+    for (size_t i = 0; i < part_count; i++) {
+        scalar_count += parts[i].count;
+        point_count += parts[i].shared ? 0 : parts[i].count;
+    }
+    nzk_opening *opening = calloc(1, sizeof *opening + (part_count + 1) * sizeof *parts);
+    if (opening == NULL)
+        return NULL;
+    nzk_scalar *scalars = opening->scalars = calloc(scalar_count, sizeof *scalars);
+    nzk_point *points = opening->points = calloc(point_count, sizeof *points);
+    if (scalars == NULL || points == NULL) {
+        nzk_opening_free(opening);
+        return NULL;
+    }
+    opening->parts[opening->part_count++] = (nzk_ipa_part){scalars, points, sent, false};
+    scalars += sent;
+    points += sent;
+    for (size_t i = 0; i < part_count; i++) {
+        nzk_ipa_part part = parts[i];
+        if (part.count == 0)
+            continue;
+        part.scalars = memcpy(scalars, part.scalars, part.count * sizeof *scalars);
+        scalars += part.count;
+        if (!part.shared) {
+            part.points = memcpy(points, part.points, part.count * sizeof *points);
+            points += part.count;
+        }
+        opening->parts[opening->part_count++] = part;
+    }
+    return opening;
+}
+
+/* out = first times the weight of generator `index` in G' */
+static void weight_at(nzk_scalar *out, const nzk_scalar *first, const nzk_scalar *challenges,
+                      size_t index)
+{
+    *out = *first;
+    for (; index != 0; index &= index - 1)
+        nzk_scalar_mul(out, out, &challenges[__builtin_ctzll(index)]);
+}
+
+/* The columns' share of b'. After k bits, `all` sums over every value of them, and `below` over
+ * the values that are less than the same bits of the column count. */
+static void fold_columns(nzk_scalar *out, const nzk_ipa_vector *b, const nzk_scalar *challenges)
+{
+    nzk_scalar all = nzk_scalar_one, below = {0};
+    size_t bits = b->columns;
+    for (size_t k = 0; k < b->variables; k++, bits /= 2) {
+        nzk_scalar clear, set = {0}, term;
+        nzk_scalar_sub(&clear, &nzk_scalar_one, &b->point[k]);
+        if (k < NZK_IPA_MOST_ROUNDS)
+            nzk_scalar_mul(&set, &b->point[k], &challenges[k]);
+        nzk_scalar_mul(&below, &below, bits % 2 ? &set : &clear);
+        nzk_scalar_mul(&term, &all, &clear);
+        if (bits % 2)
+            nzk_scalar_add(&below, &below, &term);
+        nzk_scalar_mul(&all, &all, &set);
+        nzk_scalar_add(&all, &all, &term);
+    }
+    *out = bits != 0 ? all : below;
+}
+
+static void fold_public_vector(nzk_scalar *out, const nzk_ipa_vector *b,
+                               const nzk_scalar *challenges)
+{
+    fold_columns(out, b, challenges);
+    for (size_t slot = 0; slot < b->slots; slot++) {
+        nzk_scalar term;
+        weight_at(&term, &b->slot_values[slot], challenges, b->columns + slot);
+        nzk_scalar_add(out, out, &term);
+    }
+}
+
+static nzk_status read_argument(nzk_opening *opening, nzk_transcript *transcript,
+                                const nzk_ipa_vector *b, const nzk_scalar *value, nzk_error *error)
+{
+    const size_t rounds = nzk_ipa_rounds(b->columns + b->slots);
+    nzk_scalar product_scale, challenge, answers[2], folded;
+    nzk_transcript_challenge(&product_scale, transcript, NZK_IPA_TAG_PRODUCT);
+    for (size_t k = 0; k < rounds; k++) {
+        const nzk_status status =
+            nzk_transcript_read_points(&opening->points[2 * k], 2, transcript, error);
+        if (status != NZK_OK)
+            return status;
+        nzk_transcript_challenge(&opening->challenges[k], transcript, NZK_IPA_TAG_ROUND);
+        opening->scalars[2 * k] = opening->challenges[k];
+        nzk_scalar_invert(&opening->scalars[2 * k + 1], &opening->challenges[k]);
+    }
+    nzk_status status =
+        nzk_transcript_read_points(&opening->points[2 * rounds], 1, transcript, error);
+    nzk_transcript_challenge(&challenge, transcript, NZK_IPA_TAG_FINAL);
+    for (size_t i = 0; i < 2 && status == NZK_OK; i++)
+        status = nzk_transcript_read_scalar(&answers[i], transcript, error);
+    if (status != NZK_OK)
+        return status;
+
+    nzk_scalar minus_inverse;
+    nzk_scalar_invert(&opening->scalars[2 * rounds], &challenge);
+    nzk_scalar_negate(&minus_inverse, &opening->scalars[2 * rounds]);
+    nzk_scalar_mul(&opening->folded_factor, &answers[0], &minus_inverse);
+    nzk_scalar_mul(&opening->w_factor, &answers[1], &minus_inverse);
+    fold_public_vector(&folded, b, opening->challenges);
+    nzk_scalar_mul(&folded, &folded, &opening->folded_factor);
+    nzk_scalar_add(&folded, &folded, value);
+    nzk_scalar_mul(&opening->u_factor, &folded, &product_scale);
+    return NZK_OK;
+}
+
+nzk_status nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript, const nzk_ipa_part *parts,
+                        size_t part_count, const nzk_ipa_vector *b, const nzk_scalar *value,
+                        nzk_error *error)
+{
+    *out = NULL;
+    nzk_status status = nzk_ipa_check_sizes(b, error);
+    if (status != NZK_OK)
+        return status;
+    nzk_opening *opening =
+        opening_new(parts, part_count, 2 * nzk_ipa_rounds(b->columns + b->slots) + 1);
+    if (opening == NULL)
+        return nzk_no_memory(error);
+    opening->columns = b->columns;
+    opening->slots = b->slots;
+    status = read_argument(opening, transcript, b, value, error);
+    if (status == NZK_OK)
+        *out = opening;
+    else
+        nzk_opening_free(opening);
+    return status;
+}
+
+/* A part of an opening, with that opening's random weight. */
+typedef struct {
+    const nzk_ipa_part *part;
+    const nzk_scalar *weight;
+} weighted_part;
+
+/* The sum of several openings' equations. */
+typedef struct {
+    size_t columns, part_count;
+    nzk_scalar *weights; /* [opening] */
+    weighted_part *sorted;
+    nzk_msm_part *parts;
+    nzk_scalar *g_factors, *point_factors;
+    nzk_scalar slot_factors[NZK_AUXILIARY_COUNT], u_factor, w_factor;
+} joint_equation;
+
+static void add_generators(joint_equation *sum, const nzk_opening *opening,
+                           const nzk_scalar *weight)
+{
+    const size_t columns = opening->columns, length = columns + opening->slots;
+    nzk_scalar first, low[BLOCK], high;
+    nzk_scalar_mul(&first, weight, &opening->folded_factor);
+    nzk_ipa_weights(low, &first, opening->challenges, length < BLOCK ? length : BLOCK);
+    for (size_t start = 0; start < length;) {
+        const size_t limit = start < columns ? columns : length, offset = start % BLOCK;
+        const size_t count = limit - start < BLOCK - offset ? limit - start : BLOCK - offset;
+        weight_at(&high, &nzk_scalar_one, opening->challenges, start - offset);
+        nzk_vector_add_scaled(start < columns ? sum->g_factors + start
+                                              : sum->slot_factors + (start - columns),
+                              &high, low + offset, count);
+        start += count;
+    }
+    nzk_vector_add_scaled(&sum->u_factor, weight, &opening->u_factor, 1);
+    nzk_vector_add_scaled(&sum->w_factor, weight, &opening->w_factor, 1);
+}
+
+/* The longest first among parts with the same points. */
+static int by_points(const void *first, const void *second)
+{
+    const nzk_ipa_part *a = ((const weighted_part *)first)->part;
+    const nzk_ipa_part *b = ((const weighted_part *)second)->part;
+    if (a->points != b->points)
+        return (uintptr_t)a->points < (uintptr_t)b->points ? -1 : 1;
+    return (a->count < b->count) - (a->count > b->count);
+}
+
+static bool starts_new_points(const joint_equation *sum, size_t index)
+{
+    return index == 0 || sum->sorted[index].part->points != sum->sorted[index - 1].part->points;
+}
+
+/* Gives each distinct array of points one part of the MSM. Returns their number, or 0 if memory
+ * runs out. */
+static size_t add_points(joint_equation *sum)
+{
+    qsort(sum->sorted, sum->part_count, sizeof *sum->sorted, by_points);
+    size_t total = 1, count = 0;
+    for (size_t i = 0; i < sum->part_count; i++)
+        total += starts_new_points(sum, i) ? sum->sorted[i].part->count : 0;
+    nzk_scalar *next = sum->point_factors = calloc(total, sizeof *next), *factors = next;
+    for (size_t i = 0; next != NULL && i < sum->part_count; i++) {
+        const nzk_ipa_part *part = sum->sorted[i].part;
+        if (starts_new_points(sum, i)) {
+            factors = next;
+            next += part->count;
+            sum->parts[count++] =
+                (nzk_msm_part){.scalars = factors, .points = part->points, .count = part->count};
+        }
+        nzk_vector_add_scaled(factors, sum->sorted[i].weight, part->scalars, part->count);
+    }
+    return count;
+}
+
+static nzk_status evaluate(nzk_point *out, joint_equation *sum, const nzk_opening *const *openings,
+                           size_t count, nzk_error *error)
+{
+    nzk_generators generators;
+    nzk_status status = nzk_generators_get(&generators, sum->columns, error);
+    if (status == NZK_OK)
+        status = nzk_scalars_random(sum->weights, count, error);
+    if (status != NZK_OK)
+        return status;
+    for (size_t i = 0, next = 0; i < count; i++) {
+        add_generators(sum, openings[i], &sum->weights[i]);
+        for (size_t k = 0; k < openings[i]->part_count; k++)
+            sum->sorted[next++] = (weighted_part){&openings[i]->parts[k], &sum->weights[i]};
+    }
+    size_t part_count = add_points(sum);
+    if (part_count == 0)
+        return nzk_no_memory(error);
+    const nzk_msm_part fixed[] = {
+        {.scalars = sum->g_factors, .points = generators.g, .count = sum->columns, .lasting = true},
+        {.scalars = sum->slot_factors,
+         .points = generators.auxiliary,
+         .count = NZK_AUXILIARY_COUNT},
+        {.scalars = &sum->u_factor, .points = generators.u, .count = 1},
+        {.scalars = &sum->w_factor, .points = generators.w, .count = 1},
+    };
+    _Static_assert(sizeof fixed / sizeof fixed[0] == FIXED_PARTS, "there is room for them");
+    memcpy(sum->parts + part_count, fixed, sizeof fixed);
+    return nzk_msm_parts(out, sum->parts, part_count + FIXED_PARTS, error);
+}
+
+static nzk_status check_jointly(bool *all_hold, const nzk_opening *const *openings, size_t count,
+                                nzk_error *error)
+{
+    joint_equation sum = {0};
+    for (size_t i = 0; i < count; i++) {
+        sum.part_count += openings[i]->part_count;
+        if (openings[i]->columns > sum.columns)
+            sum.columns = openings[i]->columns;
+    }
+    sum.weights = calloc(count, sizeof *sum.weights);
+    sum.sorted = calloc(sum.part_count, sizeof *sum.sorted);
+    sum.parts = calloc(sum.part_count + FIXED_PARTS, sizeof *sum.parts);
+    sum.g_factors = calloc(sum.columns + 1, sizeof *sum.g_factors);
+    nzk_point result;
+    const nzk_status status = sum.weights && sum.sorted && sum.parts && sum.g_factors
+                                  ? evaluate(&result, &sum, openings, count, error)
+                                  : nzk_no_memory(error);
+    *all_hold = status == NZK_OK && nzk_point_is_identity(&result);
+    free(sum.weights);
+    free(sum.sorted);
+    free(sum.parts);
+    free(sum.g_factors);
+    free(sum.point_factors);
+    return status;
+}
+
+/* An opening holds only once a check that includes it has passed. `fails` says that the whole
+ * batch is already known to fail. The depth is the logarithm of the count. */
+static nzk_status find_holding(bool *holds, const nzk_opening *const *openings, size_t count,
+                               bool fails, nzk_error *error)
+{
+    bool all_hold = false;
+    nzk_status status = fails ? NZK_OK : check_jointly(&all_hold, openings, count, error);
+    for (size_t i = 0; i < count; i++)
+        holds[i] = all_hold;
+    if (status != NZK_OK || all_hold || count == 1)
+        return status;
+    const size_t half = count / 2;
+    status = find_holding(holds, openings, half, false, error);
+    if (status != NZK_OK)
+        return status;
+    bool first_half_holds = true;
+    for (size_t i = 0; i < half; i++)
+        first_half_holds = first_half_holds && holds[i];
+    return find_holding(holds + half, openings + half, count - half, first_half_holds, error);
+}
+
+nzk_status nzk_openings_check(bool *holds, const nzk_opening *const *openings, size_t count,
+                              nzk_error *error)
+{
+    return count == 0 ? NZK_OK : find_holding(holds, openings, count, false, error);
+}

@@ -1,0 +1,2 @@
+#define NZK_LANES_AVX2
+#include "src/curve/paths/adder_kernel.h"

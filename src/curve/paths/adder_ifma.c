@@ -1,0 +1,2 @@
+#define NZK_LANES_IFMA
+#include "src/curve/paths/adder_kernel.h"

@@ -1,0 +1,114 @@
+#include "src/curve/point.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+#include "src/curve/endomorphism.h"
+#include "src/curve/jacobian.h"
+
+enum {
+    DECODE_BATCH = 64,
+    PARITY_BIT = 0x80
+};
+
+static atomic_uint_least64_t additions;
+
+uint64_t nzk_point_additions(void)
+{
+    return atomic_load_explicit(&additions, memory_order_relaxed);
+}
+
+void nzk_point_count_additions(size_t count)
+{
+    atomic_fetch_add_explicit(&additions, count, memory_order_relaxed);
+}
+
+static bool decode_batch(nzk_point *out, const nzk_encoded_point *encoded, size_t count)
+{
+    nzk_coordinate five, squares[DECODE_BATCH], roots[DECODE_BATCH];
+    bool on_curve[DECODE_BATCH], odd[DECODE_BATCH];
+    nzk_coordinate_from_int(&five, 5);
+    for (size_t i = 0; i < count; i++) {
+        nzk_encoded_point x = encoded[i];
+        odd[i] = x.bytes[31] & PARITY_BIT;
+        x.bytes[31] &= PARITY_BIT - 1;
+        if (!nzk_coordinate_decode(&out[i].x, x.bytes))
+            return false;
+        nzk_coordinate_square(&squares[i], &out[i].x);
+        nzk_coordinate_mul(&squares[i], &squares[i], &out[i].x);
+        nzk_coordinate_add(&squares[i], &squares[i], &five);
+    }
+    nzk_coordinates_sqrt(roots, on_curve, squares, count);
+    for (size_t i = 0; i < count; i++) {
+        out[i].y = roots[i];
+        if (nzk_point_is_identity(&out[i]) && !odd[i])
+            out[i] = (nzk_point){0};
+        else if (!on_curve[i])
+            return false;
+        else if (nzk_coordinate_is_odd(&roots[i]) != odd[i])
+            nzk_point_negate(&out[i], &out[i]);
+    }
+    return true;
+}
+
+bool nzk_points_decode(nzk_point *out, const nzk_encoded_point *encoded, size_t count)
+{
+    for (size_t done = 0; done < count; done += DECODE_BATCH)
+        if (!decode_batch(out + done, encoded + done,
+                          count - done < DECODE_BATCH ? count - done : DECODE_BATCH))
+            return false;
+    return true;
+}
+
+bool nzk_point_decode(nzk_point *out, const nzk_encoded_point *encoded)
+{
+    return nzk_points_decode(out, encoded, 1);
+}
+
+void nzk_point_encode(nzk_encoded_point *out, const nzk_point *point)
+{
+    nzk_coordinate_encode(out->bytes, &point->x);
+    if (nzk_coordinate_is_odd(&point->y))
+        out->bytes[31] |= PARITY_BIT;
+}
+
+bool nzk_point_equal(const nzk_point *a, const nzk_point *b)
+{
+    return nzk_coordinate_equal(&a->x, &b->x) && nzk_coordinate_equal(&a->y, &b->y);
+}
+
+void nzk_point_negate(nzk_point *out, const nzk_point *point)
+{
+    out->x = point->x;
+    nzk_coordinate_negate(&out->y, &point->y);
+}
+
+void nzk_point_add(nzk_point *out, const nzk_point *a, const nzk_point *b)
+{
+    nzk_jacobian sum = {0};
+    nzk_jacobian_add(&sum, a);
+    nzk_jacobian_add(&sum, b);
+    nzk_jacobian_to_point(out, &sum);
+}
+
+void nzk_point_mul(nzk_point *out, const nzk_scalar *factor, const nzk_point *point)
+{
+    nzk_wide halves[2];
+    int8_t digits[2][NZK_HALF_DIGITS];
+    nzk_point terms[2][2]; /* [half][negative] */
+    nzk_scalar_split(halves, factor);
+    terms[0][0] = *point;
+    nzk_point_twist(&terms[1][0], point);
+    for (size_t half = 0; half < 2; half++) {
+        nzk_sparse_digits(digits[half], halves[half], 2);
+        nzk_point_negate(&terms[half][1], &terms[half][0]);
+    }
+    nzk_jacobian sum = {0};
+    for (size_t bit = NZK_HALF_DIGITS; bit-- > 0;) {
+        nzk_jacobian_double(&sum);
+        for (size_t half = 0; half < 2; half++)
+            if (digits[half][bit] != 0)
+                nzk_jacobian_add(&sum, &terms[half][digits[half][bit] < 0]);
+    }
+    nzk_jacobian_to_point(out, &sum);
+}
