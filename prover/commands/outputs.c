@@ -15,9 +15,10 @@
 
 static bool is_opening(const char *path)
 {
-    nzk_prompt_opening opening = {0};
-    bool found = nzk_prompt_opening_read(&opening, path, NULL) == NZK_OK;
-    nzk_prompt_opening_free(&opening);
+    nzk_bytes start = {0};
+    bool found = nzk_read_start(&start, path, 4096) &&
+                 nzk_identify(start.data, start.size) == NZK_FILE_OPENING;
+    nzk_bytes_free(&start);
     return found;
 }
 

@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# What the provider's tests share.
+
+# shellcheck source=tests/support/lib.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../support/lib.sh"
+
+NONCE=000102030405060708090a0b0c0d0e0f
+KEY=$SCRATCH/toy.key
+CARD=$SCRATCH/toy.card
+ASK=(--prompt "ROMEO:" --max-tokens 3)
+export NONCE KEY CARD ASK
+
+commit_toy() { nzk-prover commit "$TOY_MODEL" -o "$SCRATCH/toy" >"$SCRATCH/toy.id"; }
+run_toy() { nzk-prover run "$TOY_MODEL" "$@"; }
+prove_toy() { nzk-prover prove "$TOY_MODEL" --key "$KEY" "$@"; }
+answer_toy() { nzk-prover answer "$TOY_MODEL" --key "$KEY" "$@"; }
+verify_toy() { nzk verify --model "$CARD" "$@"; }
+
+members() { tar --zstd -tf "$1"; }
+member() { tar --zstd -xOf "$1" "$2"; }
+proofs_of() { members "$1" | sed -n 's|^proofs/\(.*\)\.bin$|\1|p' | xargs; }
+files_here() { find . -mindepth 1 -printf '%P\n' | sort | xargs; }
+
+copy_model() { cp -rL --no-preserve=mode "$1" "$2"; }
+
+# edit_config FOLDER FILTER
+edit_config() {
+    jq "$2" "$1/config.json" >"$1/edited"
+    mv "$1/edited" "$1/config.json"
+}
+
+# Sets four bytes of weights, well inside the file, to a small number in any of the cell types.
+change_weights() {
+    local file=$1/model.safetensors
+    printf '\x3c\x3c\x3c\x3c' |
+        dd of="$file" bs=1 seek=$(($(stat -c %s "$file") / 8 * 4)) conv=notrunc status=none
+}
+
+# check_reference FOLDER FILE NAME MARGIN: every prompt's tokens are the reference's, and so are the
+# answer's wherever the reference's smallest margin is above MARGIN.
+check_reference() {
+    local case compared=0
+    while IFS= read -r case; do
+        jq -j .prompt <<<"$case" >prompt.txt
+        expect 0 nzk-prover run "$1" --prompt-file prompt.txt --raw --max-tokens 16 --json
+        assert_json .prompt_tokens "$(jq -c .prompt_tokens <<<"$case")"
+        jq -e ".smallest_margin > $4" <<<"$case" >/dev/null || continue
+        assert_json '[.answer_tokens, .answer]' "$(jq -c '[.answer_tokens, .answer]' <<<"$case")"
+        compared=$((compared + 1))
+    done < <(jq -c --arg name "$3" '.[$name].greedy[]' "$NZK_TEST_DATA/reference/$2")
+    ((compared > 0)) || fail "no answer of $3 was compared"
+}

@@ -1,0 +1,115 @@
+#!/usr/bin/env bash
+# nzk-prover-mpi under a real mpirun, on this machine alone.
+# shellcheck source=tests/prover/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+need_program nzk-prover-mpi
+need_command mpirun
+commit_toy
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo
+export OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_odls_base_sigkill_timeout=0
+export ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 # Open MPI frees little of what it allocates
+
+launch() { timeout 300 mpirun --quiet --oversubscribe --bind-to none "$@"; }
+
+# on_ranks COUNT OPTION...
+on_ranks() { launch -n "$1" nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" "${@:2}"; }
+
+# wait_for COMMAND...
+wait_for() {
+    local tries
+    for ((tries = 0; tries < 2400; tries++)); do
+        "$@" && return
+        sleep 0.1
+    done
+    fail "gave up waiting for: $*"
+}
+
+has_proofs() { [[ -e $1 ]] && (($(proofs_of "$1" | wc -w) >= $2)); }
+
+# Proves into a.nzk on two ranks, and kills rank 1 once all proofs but its own are in.
+lose_a_rank() {
+    local code=0 launcher
+    launch -n 2 "$NZK_BUILD/tests/stalling-prover-mpi" prove "$TOY_MODEL" --key "$KEY" -o a.nzk \
+        --threads 1 "$@" >/dev/null 2>"$SCRATCH/log" </dev/null &
+    launcher=$!
+    wait_for grep -qs '^stalled: ' "$SCRATCH/log"
+    wait_for has_proofs a.nzk.partial 5
+    kill -KILL "$(sed -n 's/^stalled: //p' "$SCRATCH/log")"
+    wait "$launcher" || code=$?
+    rm "$SCRATCH/log"
+    ((code != 0)) || fail "mpirun succeeded without a rank"
+    assert_absent a.nzk
+}
+
+test_ranks_write_an_ordinary_archive() {
+    local sampled=(--temperature 0.9 --nonce "$NONCE")
+    expect 0 on_ranks 3 --prompt-file - --max-tokens 3 "${sampled[@]}" --split --threads 2 \
+        --private-prompt opening -o a.nzk --json <<<"ROMEO:"
+    assert_json .answer_tokens "$(run_toy "${ASK[@]}" "${sampled[@]}" --json | jq -c .answer_tokens)"
+    assert_equal "$(files_here)" "a.nzk opening"
+    expect 0 verify_toy a.nzk --opening opening "${ASK[@]}"
+    expect 0 answer_toy a.nzk --opening opening --layers 0 --only -o reply.nzk
+}
+
+test_more_ranks_than_layers() {
+    expect 0 on_ranks 7 --prompt A --max-tokens 1 -o a.nzk --timings --json
+    assert_json '.timings | [.ranks, (.proofs | length), any(.proofs[]; .rank > 0)]' '[7,6,true]'
+    expect 0 verify_toy a.nzk
+}
+
+test_requests_are_spread_and_skipped() {
+    jq -cn 'range(4) | {id: ., prompt: "Act \(.)", max_tokens: 1}' >list
+    echo '{"id": "long", "prompt": "A", "max_tokens": 999}' >>list
+    expect 2 on_ranks 2 --requests list -o out --private-prompt openings --json
+    assert_equal "$(jq -sc 'sort_by(.line) | map(.status)' <<<"$out")" \
+        '["proved","proved","proved","proved","error"]'
+    local id
+    for id in 0 1 2 3; do
+        expect 0 verify_toy out/$id.nzk --opening openings/$id.opening --prompt "Act $id"
+    done
+    expect 0 on_ranks 2 --requests - -o out --private-prompt openings < <(head -n 4 list)
+    assert_equal "$(cut -f 2 <<<"$out" | xargs)" "skipped skipped skipped skipped"
+}
+
+test_a_second_run_keeps_the_proofs_of_a_run_that_died() {
+    local ask=("${ASK[@]}" --private-prompt opening) kept proof
+    lose_a_rank "${ask[@]}"
+    cp a.nzk.partial "$SCRATCH/kept.nzk"
+    kept=$(proofs_of a.nzk.partial)
+    expect 0 on_ranks 2 "${ask[@]}" -o a.nzk --timings --json
+    assert_contains "$err" "resuming"
+    assert_json '.timings.proofs | length' $((6 - $(wc -w <<<"$kept")))
+    for proof in $kept; do
+        cmp <(member "$SCRATCH/kept.nzk" "proofs/$proof.bin") <(member a.nzk "proofs/$proof.bin")
+    done
+    assert_equal "$(files_here)" "a.nzk opening"
+    expect 0 verify_toy a.nzk --opening opening
+}
+
+test_proofs_of_another_request_are_not_taken_up() {
+    prove_toy --prompt B --max-tokens 1 --thin -o a.nzk.partial >/dev/null
+    expect 0 on_ranks 1 --prompt A --max-tokens 1 -o a.nzk
+    assert_equal "$err" ""
+    expect 0 verify_toy a.nzk --prompt A
+}
+
+test_a_fault_on_any_rank_is_told_once() {
+    expect_error "unknown option" on_ranks 2 --promt A -o a.nzk
+    copy_model "$TOY_MODEL" other
+    edit_config other '.layer_norm_epsilon = 1e-4'
+    local rest=("${ASK[@]}" -o a.nzk) prove=(-n 1 nzk-prover-mpi prove)
+    expect_error "rank 1: $KEY was made for another model" launch \
+        "${prove[@]}" "$TOY_MODEL" --key "$KEY" "${rest[@]}" : \
+        "${prove[@]}" other --key "$KEY" "${rest[@]}"
+    nzk-prover commit "$TOY_MODEL" -o first --public >/dev/null
+    nzk-prover commit "$TOY_MODEL" -o second --public >/dev/null
+    expect_error "rank 1: second.key is not the key that rank 0 has" launch \
+        "${prove[@]}" "$TOY_MODEL" --key first.key "${rest[@]}" : \
+        "${prove[@]}" "$TOY_MODEL" --key second.key "${rest[@]}"
+    assert_absent a.nzk
+}
+
+run_tests "$@"

@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# The published GPT-2 and DistilGPT-2 checkpoints, at full size.
+# shellcheck source=tests/prover/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+test_gpt2_gives_the_reference_tokens() {
+    need_model gpt2
+    need_data reference/gpt2.json
+    check_reference "$NZK_TEST_MODELS/gpt2" gpt2.json openai-community/gpt2 0.02
+}
+
+test_distilgpt2_gives_the_reference_tokens() {
+    need_model distilgpt2
+    need_data reference/gpt2.json
+    check_reference "$NZK_TEST_MODELS/distilgpt2" gpt2.json distilbert/distilgpt2 0.02
+}
+
+test_the_benchmark_job_is_proved_within_its_sizes() {
+    need_model gpt2
+    local model=$NZK_TEST_MODELS/gpt2 id
+    local answer=" the model was not only very good, but also very good at predicting the future"
+    local ask=(--max-tokens 16 --prompt
+        "The auditor opened the archive, checked every layer of the model, and found that")
+    id=$(nzk-prover commit "$model" -o gpt2)
+    expect 0 nzk-prover prove "$model" --key gpt2.key "${ask[@]}" -o full.nzk
+    assert_equal "$out" "$answer"
+    expect 0 nzk verify full.nzk --model "$id" "${ask[@]}" --answer "$answer"
+    expect 0 nzk repack full.nzk --thin -o thin.nzk
+    (($(stat -c %s thin.nzk) <= 83000)) || fail "the thin archive has $(stat -c %s thin.nzk) bytes"
+    expect 0 nzk-prover prove "$model" --key gpt2.key "${ask[@]}" --defer --thin -o receipt.nzk
+    (($(stat -c %s receipt.nzk) < 5000)) || fail "the receipt has $(stat -c %s receipt.nzk) bytes"
+}
+
+run_tests "$@"
