@@ -38,7 +38,17 @@ class Bench:
     def prove_words(self, output: Path, prompt: str = PROMPT) -> list[Word]:
         self.committed  # noqa: B018 (makes the key)
         request: list[Word] = ["--prompt", prompt, "--max-tokens", 16]
-        return ["prove", self.model, "--key", self.key, *request, "--thin", "--timings", "-o", output]
+        return [
+            "prove",
+            self.model,
+            "--key",
+            self.key,
+            *request,
+            "--thin",
+            "--timings",
+            "-o",
+            output,
+        ]
 
     def best_proof(self, name: str, *words: Word) -> Run:
         output = self.scratch / name
@@ -174,7 +184,9 @@ def split(bench: Bench) -> None:
     bench.table.start("GPT-2, --split")
     result = bench.best_proof("split.nzk", "--split")
     sizes = {proof["part"]: proof["bytes"] for proof in result.report()["timings"]["proofs"]}
-    note = f"attention {sizes['attention']:,} bytes, MLP {sizes['mlp']:,}; {bench.size('split.nzk')}"
+    note = (
+        f"attention {sizes['attention']:,} bytes, MLP {sizes['mlp']:,}; {bench.size('split.nzk')}"
+    )
     bench.table.add("prove", result, note)
     bench.table.add("verify", bench.best_verification("split.nzk"))
 

@@ -12,6 +12,7 @@
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/base/text.h"
+#include "src/terminal/overwrite.h"
 #include "src/terminal/terminal.h"
 
 enum {
@@ -43,10 +44,11 @@ static nzk_status choose_paths(committing *work, const char *name, nzk_error *er
     if (nzk_file_exists(key))
         return nzk_fail(error, NZK_BAD_INPUT,
                         "%s exists, and a key is never overwritten; choose another name", key);
-    if (nzk_same_file(card, key) || nzk_stored_kind_of(card) == NZK_STORED_KEY)
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "%s is a key, which is never overwritten; choose another name", card);
+    if (nzk_same_file(card, key))
+        return nzk_fail(error, NZK_BAD_INPUT, "%s is a link to %s; choose another name", card, key);
     nzk_status status = nzk_file_check_writable(key, NZK_WRITE_NEW, error);
+    if (status == NZK_OK && nzk_stored_kind_of(card) != NZK_STORED_CARD)
+        status = nzk_check_overwrite(card, false, error);
     return status == NZK_OK ? nzk_file_check_writable(card, 0, error) : status;
 }
 

@@ -3,24 +3,14 @@
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "formats/identify.h"
 #include "src/base/escape.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
 #include "src/statement/settings.h"
+#include "src/terminal/overwrite.h"
 #include "src/terminal/terminal.h"
-
-static bool is_opening(const char *path)
-{
-    nzk_bytes start = {0};
-    bool found = nzk_read_start(&start, path, 4096) &&
-                 nzk_identify(start.data, start.size) == NZK_FILE_OPENING;
-    nzk_bytes_free(&start);
-    return found;
-}
 
 /* By what the folder holds and not by where `path` is, since Hugging Face's cache uses links. */
 static bool is_model_file(const char *path, const char *folder)
@@ -40,34 +30,18 @@ static bool is_model_file(const char *path, const char *folder)
     return found;
 }
 
-/* What would be lost if `path` were replaced, or NULL. */
-static const char *worth_keeping(const char *path, const nzk_arguments *arguments)
-{
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return NULL;
-    nzk_stored_kind kind = nzk_stored_kind_of(path);
-    if (kind == NZK_STORED_KEY)
-        return "a key";
-    if (kind == NZK_STORED_CARD)
-        return "a model card";
-    if (kind == NZK_STORED_OTHER && is_opening(path))
-        return "the opening of a private prompt";
-    if (is_model_file(path, arguments->operands[0]))
-        return "a file of the model";
-    if (arguments->operand_count > 1 && nzk_same_file(path, arguments->operands[1]))
-        return "the receipt";
-    return NULL;
-}
-
 nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *arguments,
                                   nzk_error *error)
 {
     static const char *const files[] = {"prompt-file", "private-prompt", "challenge", "opening"};
-    const char *kept = worth_keeping(path, arguments);
-    if (kept != NULL)
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "%s is %s, which is never overwritten; choose another output", path, kept);
+    nzk_status status = nzk_check_overwrite(path, true, error);
+    if (status != NZK_OK)
+        return status;
+    if (is_model_file(path, arguments->operands[0]))
+        return nzk_fail(error, NZK_BAD_INPUT, "%s is a file of the model; choose another output",
+                        path);
+    if (arguments->operand_count > 1 && nzk_same_file(path, arguments->operands[1]))
+        return nzk_fail(error, NZK_BAD_INPUT, "%s is the receipt; choose another output", path);
     for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
         const char *file = nzk_option_text(arguments, files[i]);
         if (file != NULL && nzk_same_file(path, file))

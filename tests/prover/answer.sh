@@ -47,7 +47,8 @@ test_a_receipt_that_cannot_be_reproduced_is_refused() {
     expect_refusal tampered.nzk "layer 2"
     cheat --wrong-token 1 --defer -o wrong.nzk >/dev/null
     expect_refusal wrong.nzk "token 2 of its answer is not the model's choice"
-    member "$RECEIPT" manifest.yaml | sed 's/max_tokens: 3/max_tokens: 4/' >manifest.yaml
+    tar --zstd -xf "$RECEIPT"
+    sed -i 's/max_tokens: 3/max_tokens: 4/' manifest.yaml
     tar --zstd -cf early.nzk manifest.yaml
     expect_refusal early.nzk "does not end where the model's does"
     local id

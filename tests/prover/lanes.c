@@ -41,7 +41,8 @@ static void each_item_runs_once_within_the_budget(void **state)
     (void)state;
     test_random random = {1};
     for (int round = 0; round < 20; round++) {
-        record seen = {.budget = test_random_below(&random, 200), .lock = PTHREAD_MUTEX_INITIALIZER};
+        record seen = {.budget = test_random_below(&random, 200),
+                       .lock = PTHREAD_MUTEX_INITIALIZER};
         for (size_t i = 0; i < ITEMS; i++)
             seen.items[i] = (nzk_lane_item){.index = i, .size = test_random_below(&random, 100)};
         nzk_run_in_lanes(seen.items, ITEMS, seen.budget, occupy, &seen);

@@ -33,7 +33,7 @@ edit_config() {
 change_weights() {
     local file=$1/model.safetensors
     printf '\x3c\x3c\x3c\x3c' |
-        dd of="$file" bs=1 seek=$(($(stat -c %s "$file") / 8 * 4)) conv=notrunc status=none
+        dd of="$file" bs=1 seek=$(($(stat -c %s "$file") / 2 & ~3)) conv=notrunc status=none
 }
 
 # check_reference FOLDER FILE NAME MARGIN: every prompt's tokens are the reference's, and so are the

@@ -68,7 +68,7 @@ test_requests_are_spread_and_skipped() {
         '["proved","proved","proved","proved","error"]'
     local id
     for id in 0 1 2 3; do
-        expect 0 verify_toy out/$id.nzk --opening openings/$id.opening --prompt "Act $id"
+        expect 0 verify_toy "out/$id.nzk" --opening "openings/$id.opening" --prompt "Act $id"
     done
     expect 0 on_ranks 2 --requests - -o out --private-prompt openings < <(head -n 4 list)
     assert_equal "$(cut -f 2 <<<"$out" | xargs)" "skipped skipped skipped skipped"

@@ -55,10 +55,10 @@ test_an_end_token_ends_the_answer() {
 test_two_proofs_of_one_statement_share_no_commitment() {
     local name proof
     for name in a b; do
-        prove_toy "${ASK[@]}" --split --private-prompt $name.opening -o $name.nzk >/dev/null
-        member $name.nzk manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >>values
+        prove_toy "${ASK[@]}" --split --private-prompt "$name.opening" -o "$name.nzk" >/dev/null
+        member "$name.nzk" manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >>values
         for proof in $(proofs_of $name.nzk); do
-            member $name.nzk "proofs/$proof.bin" | od -An -v -tx1 -w32 >>values
+            member "$name.nzk" "proofs/$proof.bin" | od -An -v -tx1 -w32 >>values
         done
     done
     (($(wc -l <values) > 500)) || fail "too few values were compared"

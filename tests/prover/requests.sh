@@ -72,9 +72,9 @@ test_lists_as_people_save_them() {
     iconv -f UTF-8 -t UTF-16LE windows >wide
     local list
     for list in windows wide; do
-        expect 0 prove_toy --requests $list --max-tokens 2 -o $list.out --defer --json
+        expect 0 prove_toy --requests "$list" --max-tokens 2 -o "$list.out" --defer --json
         assert_json '[.id, (.prompt_tokens, .answer_tokens | length)] | @csv' $'"\u00e9 1",2,2\n"b",1,1'
-        assert_exists $list.out/$'\u00e9 1.nzk'
+        assert_exists "$list.out"/$'\u00e9 1.nzk'
     done
 }
 
