@@ -1,5 +1,6 @@
 /* Prints what each kernel costs on one thread, in nanoseconds of CPU time: the best of several
  * rounds. `bench/kernels WORD` runs only those whose name holds WORD; NZK_CPU chooses the path. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,9 +18,9 @@ enum {
     WIDTH = 768,
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
-    ROUNDS = 9
+    LEAST_ROUNDS = 5
 };
-#define ROUND_SECONDS 0.01
+#define KERNEL_SECONDS 0.15
 
 static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
 static nzk_coordinate coordinates[COUNT], roots[COUNT];
@@ -225,19 +226,14 @@ static double cpu_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* The fastest run is the one that other programs disturbed least. */
 static double best_seconds(size_t (*run)(void))
 {
-    double best = 0;
-    for (int round = 0; round < ROUNDS; round++) {
-        const double start = cpu_seconds();
-        double spent = 0, operations = 0;
-        while (spent < ROUND_SECONDS) {
-            for (int i = 0; i < (operations > 0 ? 8 : 1); i++)
-                operations += (double)run();
-            spent = cpu_seconds() - start;
-        }
-        if (round == 0 || spent / operations < best)
-            best = spent / operations;
+    const double start = cpu_seconds();
+    double best = INFINITY;
+    for (int round = 0; round < LEAST_ROUNDS || cpu_seconds() < start + KERNEL_SECONDS; round++) {
+        const double before = cpu_seconds(), operations = (double)run();
+        best = fmin(best, (cpu_seconds() - before) / operations);
     }
     return best;
 }

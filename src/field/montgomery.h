@@ -75,20 +75,37 @@ NZK_INLINE bool nzk_words_equal(const uint64_t a[4], const uint64_t b[4])
 NZK_INLINE void nzk_montgomery_sub(uint64_t out[4], const uint64_t a[4], const uint64_t b[4],
                                    nzk_modulus modulus)
 {
-    const uint64_t n0 = ~b[0], n1 = ~b[1], n2 = ~b[2], n3 = ~b[3];
+#if defined(__x86_64__) && !defined(__CUDACC__)
+    /* GCC's own code for this is three times as slow. */
+    uint64_t d0 = a[0], d1 = a[1], d2 = a[2], d3 = a[3], negative = 0;
+    __asm__("sub %5, %0; sbb %6, %1; sbb %7, %2; sbb %8, %3; sbb $0, %4"
+            : "+&r"(d0), "+&r"(d1), "+&r"(d2), "+&r"(d3), "+&r"(negative)
+            : "rme"(b[0]), "rme"(b[1]), "rme"(b[2]), "rme"(b[3])
+            : "cc");
+    __asm__("add %4, %0; adc %5, %1; adc $0, %2; adc %6, %3"
+            : "+&r"(d0), "+&r"(d1), "+&r"(d2), "+&r"(d3)
+            : "r"(modulus.low & negative), "r"(modulus.high & negative), "r"(negative << 63 >> 1)
+            : "cc");
+    /* Or it gathers the words in vector registers, to store them in pairs. */
+    volatile uint64_t *words = out;
+    words[0] = d0;
+    words[1] = d1;
+    words[2] = d2;
+    words[3] = d3;
+#else
+    uint64_t difference[4];
     unsigned char carry = 1;
-    const uint64_t d0 = nzk_add_carry(a[0], n0, &carry), d1 = nzk_add_carry(a[1], n1, &carry),
-                   d2 = nzk_add_carry(a[2], n2, &carry), d3 = nzk_add_carry(a[3], n3, &carry);
+    NZK_UNROLL
+    for (int i = 0; i < 4; i++)
+        difference[i] = nzk_add_carry(a[i], ~b[i], &carry);
     const uint64_t negative = (uint64_t)carry - 1;
-    const uint64_t low = modulus.low & negative, high = modulus.high & negative,
-                   top = negative & (uint64_t)1 << 62;
+    const uint64_t back[4] = {modulus.low & negative, modulus.high & negative, 0,
+                              negative << 63 >> 1};
     carry = 0;
-    const uint64_t r0 = nzk_add_carry(d0, low, &carry), r1 = nzk_add_carry(d1, high, &carry),
-                   r2 = nzk_add_carry(d2, 0, &carry), r3 = nzk_add_carry(d3, top, &carry);
-    out[0] = r0;
-    out[1] = r1;
-    out[2] = r2;
-    out[3] = r3;
+    NZK_UNROLL
+    for (int i = 0; i < 4; i++)
+        out[i] = nzk_add_carry(difference[i], back[i], &carry);
+#endif
 }
 
 /* Reduces a value below twice the modulus. */

@@ -27,10 +27,10 @@ NZK_KERNEL_INLINE size_t sum_steps(int64_t sums[NZK_MATMUL_ROWS][MOST_LINES], co
                 words[o] = half ? words[o] >> 32 : word_load(weights + o * width + i);
             NZK_UNROLL
             for (size_t r = 0; r < rows; r++) {
-                const nzk_word value = word_pin(word_load(x + r * width + i + half));
+                const nzk_word value = word_load(x + r * width + i + half);
                 NZK_UNROLL
                 for (size_t o = 0; o < lines; o++)
-                    totals[r][o] = word_pin(totals[r][o] + word_mul32(value, words[o]));
+                    totals[r][o] = word_add_mul32(totals[r][o], value, words[o]);
             }
         }
     }

@@ -18,6 +18,9 @@ enum {
 };
 #define LIMB_MASK (((uint64_t)1 << NZK_LIMB_BITS) - 1)
 
+/* Keeps a signed column positive: AVX2 has no signed shift of 64 bits. */
+#define CARRY_BIAS (NZK_LIMB_BITS == 29 ? (uint64_t)1 << 63 : 0)
+
 struct nzk_lanes {
     nzk_word limbs[LIMBS];
 };
@@ -73,10 +76,16 @@ NZK_KERNEL_INLINE void columns_carry(nzk_word *columns, int count)
     }
 }
 
+NZK_KERNEL_INLINE nzk_word column_excess(nzk_word column, bool positive)
+{
+    return positive ? column >> NZK_LIMB_BITS : word_shift_signed(column, NZK_LIMB_BITS);
+}
+
 /* For each size of limb:
  *   columns_add_product      adds a b at columns[0]
  *   columns_clear_lowest     adds the multiple of m that makes columns[0] a pure carry, and moves
- *                            that to columns[1]; it touches LIMBS + 1 columns
+ *                            that to columns[1]; it touches LIMBS + 1 columns, and is faster if
+ *                            the lowest is known to be positive
  *   word_mul_limb            a signed value of at most 11 bits (31 with short limbs) times a limb
  */
 #if NZK_LIMB_BITS == 29
@@ -88,18 +97,18 @@ NZK_KERNEL_INLINE nzk_word word_mul_limb(nzk_word small, uint64_t limb)
 
 NZK_KERNEL_INLINE void columns_add_product(nzk_word *columns, nzk_word a, nzk_word b)
 {
-    columns[0] = word_pin(columns[0] + word_mul32(a, b));
+    columns[0] = word_add_mul32(columns[0], a, b);
 }
 
-NZK_KERNEL_INLINE void columns_clear_lowest(nzk_word *columns)
+NZK_KERNEL_INLINE void columns_clear_lowest(nzk_word *columns, bool positive)
 {
     /* m is 1 modulo 2^29, so the low bits are their own quotient. */
     const nzk_word quotient = columns[0] & LIMB_MASK;
-    columns[1] += word_shift_signed(columns[0], NZK_LIMB_BITS);
+    columns[1] = word_pin(columns[1] + column_excess(columns[0], positive));
     NZK_UNROLL
     for (int i = 1; i < MODULUS_LOW_LIMBS; i++)
         columns_add_product(columns + i, quotient, word_of(-modulus_limb(i)));
-    columns_add_product(columns + LIMBS - 1, quotient, word_of(-modulus_limb(LIMBS - 1)));
+    columns[LIMBS - 1] = word_pin(columns[LIMBS - 1] - (quotient << MODULUS_TOP_BIT));
 }
 
 #else
@@ -115,14 +124,14 @@ NZK_KERNEL_INLINE void columns_add_product(nzk_word *columns, nzk_word a, nzk_wo
     columns[1] = word_add_high52(columns[1], a, b);
 }
 
-NZK_KERNEL_INLINE void columns_clear_lowest(nzk_word *columns)
+NZK_KERNEL_INLINE void columns_clear_lowest(nzk_word *columns, bool positive)
 {
     const nzk_word quotient = word_add_low52(word_of(0), columns[0], word_of(modulus_limb(0) - 2));
     NZK_UNROLL
     for (int i = 0; i < LIMBS; i++)
         if (modulus_limb(i) != 0)
             columns_add_product(columns + i, quotient, word_of(modulus_limb(i)));
-    columns[1] += word_shift_signed(columns[0], NZK_LIMB_BITS);
+    columns[1] += column_excess(columns[0], positive);
 }
 
 #endif
@@ -150,28 +159,29 @@ NZK_KERNEL_INLINE void limbs_reduce(nzk_word limbs[LIMBS], int shift)
         limbs_sub_multiple(limbs, word_shift_signed(limbs[LIMBS - 1], 63) << shift);
 }
 
-/* Column by column, so that the chain of quotients overlaps with the products. */
+/* Row by row, so that LIMBS + 1 columns are alive at a time and few sums wait for a carry. */
 NZK_KERNEL_INLINE void limbs_mul(nzk_word out[LIMBS], const nzk_word a[LIMBS],
                                  const nzk_word b[LIMBS], bool square)
 {
-    nzk_word columns[2 * LIMBS] = {{0}};
+    nzk_word columns[2 * LIMBS];
     NZK_UNROLL
-    for (int k = 0; k < 2 * LIMBS - 1; k++) {
+    for (int k = 0; k < 2 * LIMBS; k++)
+        columns[k] = word_of((k < 2 * LIMBS - 1 ? CARRY_BIAS : 0) -
+                             (k > 0 ? CARRY_BIAS >> NZK_LIMB_BITS : 0));
+    NZK_UNROLL
+    for (int i = 0; i < LIMBS; i++) {
         NZK_UNROLL
-        for (int i = 0; i < LIMBS; i++) {
-            const int j = k - i;
-            if (j < 0 || j >= LIMBS || (square && j < i))
-                continue;
-            columns_add_product(columns + k, a[i], square && j > i ? a[j] + a[j] : b[j]);
-        }
-        if (k < LIMBS)
-            columns_clear_lowest(columns + k);
-        else
-            columns_carry(columns + k, 2);
+        for (int j = square ? i : 0; j < LIMBS; j++)
+            columns_add_product(columns + i + j, square && j > i ? a[i] + a[i] : a[i], b[j]);
+        columns_clear_lowest(columns + i, true);
+        words_forget();
     }
     NZK_UNROLL
-    for (int i = 0; i < LIMBS; i++)
-        out[i] = columns[LIMBS + i];
+    for (int k = LIMBS; k < 2 * LIMBS - 1; k++) {
+        columns[k + 1] += columns[k] >> NZK_LIMB_BITS;
+        out[k - LIMBS] = columns[k] & LIMB_MASK;
+    }
+    out[LIMBS - 1] = columns[2 * LIMBS - 1];
 }
 
 NZK_KERNEL_INLINE void lanes_gather(nzk_lanes *out, const void *const sources[NZK_LANES])

@@ -228,14 +228,30 @@ NZK_KERNEL_CALL nzk_word word_add_high52(nzk_word sum, nzk_word a, nzk_word b)
 
 #endif
 
-/* Keeps the compiler from regrouping a sum across this point: left alone, it computes all
- * products first and spills them. */
+#if NZK_LANES > 2
+/* sum + word_mul32(a, b). The sum is spelled out because the compiler, left alone, computes all
+ * products first and spills them, or moves each sum from register to register. */
+NZK_KERNEL_INLINE nzk_word word_add_mul32(nzk_word sum, nzk_word a, nzk_word b)
+{
+    __asm__ volatile("vpaddq %1, %0, %0" : "+v"(sum) : "v"(word_mul32(a, b)));
+    return sum;
+}
+
+/* Keeps the compiler from putting off or regrouping a sum. */
 NZK_KERNEL_INLINE nzk_word word_pin(nzk_word word)
 {
-#if NZK_LANES > 2
     __asm__ volatile("" : "+v"(word));
-#endif
     return word;
+}
+#endif
+
+/* Makes the compiler read operands again where they lie. With 16 registers, it would otherwise
+ * copy them to the stack. */
+NZK_KERNEL_INLINE void words_forget(void)
+{
+#if NZK_LANES == 4
+    __asm__ volatile("" ::: "memory");
+#endif
 }
 
 #endif

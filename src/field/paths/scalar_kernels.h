@@ -113,8 +113,8 @@ NZK_KERNEL void fold(nzk_scalar *out, const nzk_scalar weights[4], const nzk_sca
 }
 
 /* Adds `count` products, at most RUN. */
-NZK_KERNEL_CALL void add_products(long_sum *sum, const nzk_lanes *a, const nzk_lanes *b,
-                                  size_t count)
+NZK_KERNEL_INLINE void add_unrolled(long_sum *sum, const nzk_lanes *a, const nzk_lanes *b,
+                                    size_t count)
 {
     nzk_word columns[2 * LIMBS];
     NZK_UNROLL
@@ -122,16 +122,36 @@ NZK_KERNEL_CALL void add_products(long_sum *sum, const nzk_lanes *a, const nzk_l
         columns[i] = word_of(COLUMN_BIAS);
     NZK_UNROLL
     for (int i = 0; i < LIMBS; i++) {
-        size_t k = 0;
-        do
+        NZK_UNROLL
+        for (size_t k = 0; k < count; k++)
             columns_add_row(columns + i, a[k].limbs[i], b[k].limbs);
-        while (++k < count);
         long_sum_add(sum, i, columns[i]);
     }
     NZK_UNROLL
     for (int i = LIMBS; i < PRODUCT_COLUMNS; i++)
         long_sum_add(sum, i, columns[i]);
     sum->rounds++;
+}
+
+NZK_KERNEL_CALL void add_run(long_sum *sum, const nzk_lanes a[RUN], const nzk_lanes b[RUN])
+{
+    add_unrolled(sum, a, b, RUN);
+}
+
+NZK_KERNEL_CALL void add_one_by_one(long_sum *sum, const nzk_lanes *a, const nzk_lanes *b,
+                                    size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        add_unrolled(sum, a + k, b + k, 1);
+}
+
+NZK_KERNEL_INLINE void add_products(long_sum *sum, const nzk_lanes *a, const nzk_lanes *b,
+                                    size_t count)
+{
+    if (count == RUN)
+        add_run(sum, a, b);
+    else
+        add_one_by_one(sum, a, b, count);
 }
 
 NZK_KERNEL void dot(nzk_scalar *total, const nzk_scalar *a, const nzk_scalar *b, size_t count)
@@ -178,9 +198,10 @@ NZK_KERNEL void grid(nzk_scalar totals[9], const nzk_scalar *a, const nzk_scalar
         for (size_t k = 0; k < 8; k++)
             add_products(&sums[k], left[k], right[k], run);
         /* A difference of differences has 30-bit limbs: one product fills a column. */
-        const size_t step = NZK_LIMB_BITS == 29 ? 1 : run;
-        for (size_t k = 0; k < run; k += step)
-            add_products(&sums[8], &left[8][k], &right[8][k], step);
+        if (NZK_LIMB_BITS == 29)
+            add_one_by_one(&sums[8], left[8], right[8], run);
+        else
+            add_products(&sums[8], left[8], right[8], run);
     }
     for (size_t k = 0; k < 9; k++)
         long_sum_finish(&totals[k], &sums[k], PRODUCT_COLUMNS, true);

@@ -36,7 +36,7 @@ NZK_KERNEL_INLINE void columns_add_row(nzk_word *columns, nzk_word digit,
 NZK_KERNEL_INLINE void columns_store(nzk_scalar *out, nzk_word columns[LIMBS + 1],
                                      const nzk_word *addend)
 {
-    columns_clear_lowest(columns);
+    columns_clear_lowest(columns, false);
     nzk_word *limbs = columns + 1;
     if (addend) {
         NZK_UNROLL
