@@ -1,22 +1,20 @@
 #!/usr/bin/env python3
 """Train the bundled toy model: GPT-2's architecture, width 64, 4 blocks, one token a byte.
 
-    pip install numpy safetensors
     examples/train_toy_model.py tinyshakespeare.txt examples/toy-model
 
-The last twentieth of the text is held out, and its loss is printed at the end.
+It needs NumPy. The last twentieth of the text is held out, and its loss is printed at the end.
 """
 
 import argparse
-import json
 import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from checkpoint_files import byte_tokenizer, write_model
 from numpy.typing import NDArray
-from safetensors.numpy import save_file
 
 WIDTH, BLOCKS, HEADS, CONTEXT, VOCABULARY = 64, 4, 4, 256, 256
 BATCH = 6
@@ -193,22 +191,6 @@ def train(text: Array, steps: int) -> Tensors:
     return weights
 
 
-def byte_tokenizer() -> dict[str, Any]:
-    """Byte-level BPE with no merges. It spells a byte that is not printable from U+0100 on."""
-    hidden = [*range(33), *range(127, 161), 173]
-    spellings = [chr(256 + hidden.index(b) if b in hidden else b) for b in range(VOCABULARY)]
-    level = {"type": "ByteLevel", "add_prefix_space": False, "trim_offsets": True}
-    return {
-        "version": "1.0",
-        "added_tokens": [],
-        "normalizer": None,
-        "pre_tokenizer": level,
-        "post_processor": None,
-        "decoder": level,
-        "model": {"type": "BPE", "vocab": dict(zip(spellings, range(VOCABULARY))), "merges": []},
-    }
-
-
 def save(folder: Path, weights: Tensors) -> None:
     config = {
         "architectures": ["GPT2LMHeadModel"],
@@ -223,11 +205,9 @@ def save(folder: Path, weights: Tensors) -> None:
         "bos_token_id": None,
         "eos_token_id": None,
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / "config.json").write_text(json.dumps(config, indent=2) + "\n")
-    (folder / "tokenizer.json").write_text(json.dumps(byte_tokenizer()) + "\n")
-    halves = {name: value.astype(np.float16) for name, value in weights.items()}
-    save_file(halves, folder / "model.safetensors", {"format": "pt"})
+    shapes = {name: value.shape for name, value in weights.items()}
+    cells = (value.astype("<f2").tobytes() for value in weights.values())
+    write_model(folder, config, byte_tokenizer(), "F16", shapes, cells)
 
 
 def main() -> None:
