@@ -59,6 +59,8 @@ include src/library/module.am
 include formats/module.am
 include prover/module.am
 include prover/model/module.am
+include prover/float/module.am
+include prover/analysis/module.am
 include tui/module.am
 include tests/support/module.am
 include examples/module.am

@@ -1,0 +1,35 @@
+#include "prover/analysis/windows.h"
+
+#include "prover/each.h"
+#include "src/base/parallel.h"
+#include "src/terminal/progress.h"
+
+enum {
+    BATCH_POSITIONS = 2048
+};
+
+nzk_windows nzk_windows_batch(const nzk_windows *windows, size_t first)
+{
+    size_t rounds = BATCH_POSITIONS / windows->positions / nzk_threads();
+    size_t most = (rounds > 0 ? rounds : 1) * nzk_threads(), left = windows->count - first;
+    return (nzk_windows){nzk_window(windows, first), left < most ? left : most, windows->positions};
+}
+
+typedef struct {
+    nzk_window_work *work;
+    void *context;
+} window_loop;
+
+static nzk_status run_window(void *context, size_t window, nzk_error *error)
+{
+    const window_loop *loop = context;
+    nzk_status status = loop->work(loop->context, window, error);
+    nzk_progress_advance(1);
+    return status;
+}
+
+nzk_status nzk_each_window(const nzk_windows *windows, nzk_window_work *work, void *context,
+                           nzk_error *error)
+{
+    return nzk_try_each(windows->count, run_window, &(window_loop){work, context}, error);
+}

@@ -1,0 +1,58 @@
+#include "prover/float/blas.h"
+
+#include <cblas.h>
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char library_name[] = "libopenblas.so.0";
+static __typeof__(cblas_sgemm) *sgemm;
+static __typeof__(cblas_ssyrk) *ssyrk;
+
+/* OpenBLAS takes a CPU that is newer than itself for a Pentium 4. */
+static void choose_kernels(void)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512vl"))
+        setenv("OPENBLAS_CORETYPE", "SkylakeX", 0);
+    else if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        setenv("OPENBLAS_CORETYPE", "Haswell", 0);
+#endif
+}
+
+static bool find(void *function, void *library, const char *name)
+{
+    void *symbol = library != NULL ? dlsym(library, name) : NULL;
+    memcpy(function, &symbol, sizeof symbol);
+    return symbol != NULL;
+}
+
+nzk_status nzk_blas_start(nzk_error *error)
+{
+    if (ssyrk != NULL)
+        return NZK_OK;
+    choose_kernels();
+    /* The second is for OpenBLAS built with OpenMP. */
+    if (setenv("OPENBLAS_NUM_THREADS", "1", 1) != 0 || setenv("OMP_NUM_THREADS", "1", 1) != 0)
+        return nzk_no_memory(error);
+    void *library = dlopen(library_name, RTLD_NOW);
+    if (!find(&sgemm, library, "cblas_sgemm") || !find(&ssyrk, library, "cblas_ssyrk"))
+        return nzk_fail(error, NZK_SYSTEM, "the float model needs OpenBLAS (libopenblas0): %s",
+                        dlerror());
+    return NZK_OK;
+}
+
+void nzk_blas_product(float *out, size_t stride, bool add, nzk_matrix left, nzk_matrix right,
+                      size_t rows, size_t inner, size_t columns)
+{
+    sgemm(CblasRowMajor, left.transposed ? CblasTrans : CblasNoTrans,
+          right.transposed ? CblasTrans : CblasNoTrans, (int)rows, (int)columns, (int)inner, 1,
+          left.cells, (int)left.stride, right.cells, (int)right.stride, add ? 1 : 0, out,
+          (int)stride);
+}
+
+void nzk_blas_gram(float *out, const float *x, size_t count, size_t width)
+{
+    ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)count, (int)width, 1, x, (int)width, 0, out,
+          (int)count);
+}
