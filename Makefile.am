@@ -63,5 +63,7 @@ include prover/float/module.am
 include prover/analysis/module.am
 include tui/module.am
 include tests/support/module.am
+include tests/formats/module.am
+include tests/fuzz/module.am
 include examples/module.am
 include bench/module.am

@@ -1,0 +1,232 @@
+#include "tests/fuzz/targets.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/archive.h"
+#include "formats/identify.h"
+#include "formats/key.h"
+#include "formats/scores.h"
+#include "formats/signature.h"
+#include "formats/tar_layout.h"
+#include "formats/timestamp.h"
+#include "prover/model/safetensors.h"
+#include "src/base/text.h"
+#include "src/statement/claim.h"
+#include "src/tokenizer/tokenizer.h"
+
+static void expect(bool property)
+{
+    if (!property)
+        abort();
+}
+
+static void mend_tar_checksums(nzk_bytes *tar)
+{
+    enum {
+        CHECKSUM_AT = 148,
+        CHECKSUM_SIZE = 8,
+        MAGIC_AT = 257
+    };
+    for (size_t at = 0; at + NZK_TAR_BLOCK <= tar->size; at += NZK_TAR_BLOCK) {
+        uint8_t *header = tar->data + at;
+        if (memcmp(header + MAGIC_AT, "ustar", 5) != 0)
+            continue;
+        memset(header + CHECKSUM_AT, ' ', CHECKSUM_SIZE);
+        unsigned sum = 0;
+        for (size_t i = 0; i < NZK_TAR_BLOCK; i++)
+            sum += header[i];
+        (void)snprintf((char *)header + CHECKSUM_AT, CHECKSUM_SIZE, "%06o", sum);
+    }
+}
+
+/* Checksums would stop nearly every mutation at the door. So an input that starts with a name is
+ * taken as a tar stream: its checksums are mended, and it goes into one raw zstd block. */
+static nzk_bytes as_container(const uint8_t *data, size_t size)
+{
+    nzk_bytes file = {0}, tar = {0};
+    if (size == 0 || size > 1 << 17 || data[0] < '.' || data[0] > 'z') {
+        nzk_bytes_append(&file, data, size);
+        return file;
+    }
+    nzk_bytes_append(&tar, data, size);
+    mend_tar_checksums(&tar);
+    size_t block = size << 3 | 1;
+    const uint8_t header[] = {0x28,
+                              0xB5,
+                              0x2F,
+                              0xFD,
+                              0,
+                              0x58,
+                              (uint8_t)block,
+                              (uint8_t)(block >> 8),
+                              (uint8_t)(block >> 16)};
+    nzk_bytes_append(&file, header, sizeof header);
+    nzk_bytes_append(&file, tar.data, tar.size);
+    nzk_bytes_free(&tar);
+    return file;
+}
+
+static void use_archive(const nzk_archive *archive)
+{
+    nzk_error error;
+    nzk_timestamp stamp;
+    for (size_t i = 0; i < archive->signature_count; i++)
+        expect(nzk_signature_check(archive, i, &error) != NZK_SYSTEM);
+    for (size_t i = 0; i < archive->timestamp_count; i++) {
+        expect(nzk_timestamp_check(&stamp, archive, i, NULL, &error) != NZK_SYSTEM);
+        expect(!stamp.trusted);
+    }
+    for (uint32_t layer = 0; archive->card != NULL && layer < archive->manifest.layer_count;
+         layer++) {
+        nzk_layer_claim claim;
+        if (nzk_path_holds(&archive->manifest, archive->card, layer) &&
+            nzk_claim_build(&claim, &archive->manifest, archive->card, layer, NZK_WHOLE, &error) ==
+                NZK_OK)
+            expect(claim.layer == layer);
+    }
+}
+
+static bool run_archive(const uint8_t *data, size_t size)
+{
+    nzk_bytes file = as_container(data, size), stream = {0};
+    nzk_archive archive;
+    nzk_error error;
+    nzk_member first;
+    bool peeked = nzk_container_first(&first, &stream, file.data, file.size);
+    expect(!peeked || first.data + first.size <= stream.data + stream.size);
+    bool good = nzk_archive_decode(&archive, file.data, file.size, &error) == NZK_OK;
+    if (good)
+        use_archive(&archive);
+    nzk_archive_free(&archive);
+    nzk_bytes_free(&stream);
+    nzk_bytes_free(&file);
+    return good;
+}
+
+static bool run_manifest(const uint8_t *data, size_t size)
+{
+    nzk_manifest manifest, again;
+    nzk_error error;
+    if (nzk_manifest_decode(&manifest, data, size, &error) != NZK_OK)
+        return false;
+    nzk_bytes text = {0};
+    expect(nzk_manifest_encode(&text, &manifest, &error) == NZK_OK);
+    expect(nzk_manifest_decode(&again, text.data, text.size, &error) == NZK_OK);
+    expect(nzk_manifest_compare(&manifest, &again, &error) == NZK_OK);
+    nzk_bytes_free(&text);
+    nzk_manifest_free(&again);
+    nzk_manifest_free(&manifest);
+    return true;
+}
+
+static bool run_card(const uint8_t *data, size_t size)
+{
+    nzk_bytes file = as_container(data, size), written = {0};
+    nzk_card *card = NULL, *again = NULL;
+    nzk_error error;
+    bool good = nzk_card_decode(&card, file.data, file.size, &error) == NZK_OK;
+    if (good) {
+        expect(nzk_card_encode(&written, card, &error) == NZK_OK);
+        expect(nzk_card_decode(&again, written.data, written.size, &error) == NZK_OK);
+        expect(memcmp(&card->id, &again->id, sizeof card->id) == 0);
+    }
+    nzk_card_free(again);
+    nzk_card_free(card);
+    nzk_bytes_free(&written);
+    nzk_bytes_free(&file);
+    return good;
+}
+
+static bool decodes_as_key(const uint8_t *data, size_t size)
+{
+    nzk_key key;
+    nzk_error error;
+    bool good = nzk_key_decode(&key, data, size, &error) == NZK_OK;
+    expect(good == (key.card != NULL));
+    nzk_key_free(&key);
+    return good;
+}
+
+/* As it is, and again with its closing digest mended. */
+static bool run_key(const uint8_t *data, size_t size)
+{
+    bool good = decodes_as_key(data, size);
+    if (good || size < sizeof(nzk_digest))
+        return good;
+    nzk_bytes mended = {0};
+    nzk_digest digest = nzk_sha256(data, size - sizeof digest);
+    nzk_bytes_append(&mended, data, size - sizeof digest);
+    nzk_bytes_append(&mended, &digest, sizeof digest);
+    good = decodes_as_key(mended.data, mended.size);
+    nzk_bytes_free(&mended);
+    return good;
+}
+
+static void use_tokenizer(const nzk_tokenizer *tokenizer, const uint8_t *text, size_t size)
+{
+    uint32_t *ids = NULL;
+    size_t count = 0;
+    nzk_error error;
+    if (nzk_tokenizer_encode(&ids, &count, tokenizer, text, size, NZK_ENCODE_PROMPT, &error) !=
+        NZK_OK)
+        return;
+    for (size_t i = 0; i < count; i++)
+        expect(ids[i] < nzk_tokenizer_size(tokenizer));
+    nzk_bytes decoded = {0};
+    expect(nzk_tokenizer_decode(&decoded, tokenizer, ids, count, &error) == NZK_OK);
+    expect(nzk_utf8_valid(decoded.data, decoded.size));
+    nzk_bytes_free(&decoded);
+    free(ids);
+}
+
+/* tokenizer.json, then perhaps a form feed and a text to tokenise. */
+static bool run_tokenizer(const uint8_t *data, size_t size)
+{
+    const uint8_t *feed = memchr(data, '\f', size);
+    size_t json_size = feed == NULL ? size : (size_t)(feed - data);
+    nzk_tokenizer *tokenizer = NULL;
+    nzk_error error;
+    if (nzk_tokenizer_load(&tokenizer, data, json_size, &error) != NZK_OK)
+        return false;
+    if (feed != NULL)
+        use_tokenizer(tokenizer, feed + 1, size - json_size - 1);
+    nzk_tokenizer_free(tokenizer);
+    return true;
+}
+
+static bool run_safetensors(const uint8_t *data, size_t size)
+{
+    nzk_safetensors file = {0};
+    nzk_error error;
+    bool good = nzk_safetensors_parse(&file, data, size, &error) == NZK_OK;
+    for (size_t i = 0; good && i < file.count; i++) {
+        const nzk_safetensor *tensor = &file.tensors[i];
+        expect(tensor->rank <= NZK_MAX_RANK);
+        expect(tensor->data >= data && tensor->data <= data + size);
+        expect(tensor->size <= (size_t)(data + size - tensor->data));
+    }
+    nzk_safetensors_free(&file);
+    return good;
+}
+
+static bool run_scores(const uint8_t *data, size_t size)
+{
+    nzk_scores scores;
+    nzk_error error;
+    if (nzk_scores_decode(&scores, data, size, &error) != NZK_OK)
+        return false;
+    expect(scores.count >= 1 && scores.count <= NZK_MAX_BLOCKS);
+    for (uint32_t i = 0; i < scores.count; i++)
+        expect(isfinite(scores.values[i]) && !signbit(scores.values[i]));
+    return true;
+}
+
+const fuzz_target fuzz_targets[] = {
+    {"archive", run_archive},     {"manifest", run_manifest},
+    {"card", run_card},           {"key", run_key},
+    {"tokenizer", run_tokenizer}, {"safetensors", run_safetensors},
+    {"scores", run_scores},       {NULL, NULL},
+};
