@@ -138,6 +138,23 @@ void shell(const char *command)
         test_fail_at(__FILE__, __LINE__, "this failed: %s", command);
 }
 
+int run_tests_and_rows(const struct CMUnitTest *tests, size_t count, CMUnitTestFunction each,
+                       const void *rows, size_t row_count, size_t row_size, CMFixtureFunction setup)
+{
+    struct CMUnitTest *all = calloc(count + row_count, sizeof *all);
+    if (all == NULL)
+        return 1;
+    memcpy(all, tests, count * sizeof *all);
+    for (size_t i = 0; i < row_count; i++) {
+        void *row = (char *)rows + i * row_size;
+        all[count + i] = (struct CMUnitTest){
+            .name = *(const char **)row, .test_func = each, .initial_state = row};
+    }
+    int failed = _cmocka_run_group_tests("tests", all, count + row_count, setup, NULL);
+    free(all);
+    return failed;
+}
+
 const char *save_as(const char *path, const nzk_bytes *text, saved_way way)
 {
     static const char *const starts[SAVED_WAYS] = {"\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF", "", "",

@@ -28,6 +28,15 @@ void replace_text(nzk_bytes *text, const char *old, const char *replacement);
 /* Runs a shell command in the test's scratch folder; it must succeed. */
 void shell(const char *command);
 
+/* Runs `tests`, and then `each` as a test of its own on every row of a table. A row starts with its
+ * name, and is the test's state. */
+int run_tests_and_rows(const struct CMUnitTest *tests, size_t count, CMUnitTestFunction each,
+                       const void *rows, size_t row_count, size_t row_size,
+                       CMFixtureFunction setup);
+#define run_with_table(tests, each, rows, setup)                                                   \
+    run_tests_and_rows(tests, sizeof(tests) / sizeof *(tests), each, rows,                         \
+                       sizeof(rows) / sizeof *(rows), sizeof *(rows), setup)
+
 /* Ways in which people save a text. */
 typedef enum {
     SAVED_WITH_MARK,

@@ -1,0 +1,43 @@
+format: 1
+model_id: e27695caadc26171f1fbdf16dbdc8d5823f89fee7701e8677d78ab20d0651e75
+statement:
+  prompt_commitment: ce422f6429b38683ff6c357761aef31912d452d5c11db196e4528e202d823955
+  prompt_length: 3
+  answer: " four five"
+  answer_tokens: [4, 5]
+  max_tokens: 2
+  temperature: 0.7
+  nonce: abababababababababababababababab
+  stop: limit
+  split: true
+  salt: cdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcdcd
+output_blinder: efef000000000000000000000000000000000000000000000000000000000000
+layers:
+  - index: 0
+    boundary: 0f24a9d33cd147a1be6a87b7505ae1a09ed321d7c7a60d81fe2b9188bb5384d0
+    chain: 576caaef576297f8a6e27e86fb0d8262a5d1fa65e7d4b913189436bba6956268
+    path:
+      - 5965b6cab5b49876e3ea2b6d3fe7046654daf5733b01a47727a394f81143b4f2
+      - 27e89fa880d5c43c236225122c943f62ebc1640fac1ea18b9fa35b566590599e
+      - 699ee2bd178d9776aad2daf2f4bc2a338317ed56482572b5ced8302c9e690b4d
+  - index: 1
+    middle: 660177a19ea5b82b755928b78b016b3bd550ab45cefec8ee1cefd5ee5cdcaa8f
+    boundary: 33ea606268ae8e049dddad6310e7b278dfd4f6f115422f0bda8c445950a9d6a5
+    chain: 923a7dc723683966d409bca33c56c27393a71999c07cece19c38d76931181414
+    path:
+      - c918c7595300805ed1ed74dc5d5c025e4aa4ebd7af2b9568e14e1d5c66e718f8
+      - bed8f312d80dc60887e94d52d62500c73c977efce272bf02723c46b99eb758f5
+      - 699ee2bd178d9776aad2daf2f4bc2a338317ed56482572b5ced8302c9e690b4d
+  - index: 2
+    middle: ca776c039c031b2d242254133ef18715c89c153bc980643483e156f10dfcd141
+    boundary: fc6c68bb5baed92b5cef061fec4eb0da6b3849b5a32a373393154a9bd28eaaf0
+    chain: c0dc2524af497fb81784f6540c5d388079ec3dd7ccce63cd1755edb35584b174
+    path:
+      - 2c6543a7927b4c3d2e07925b91b3ad13da30eeefb870e645f213a572ed98660a
+      - bed8f312d80dc60887e94d52d62500c73c977efce272bf02723c46b99eb758f5
+      - 699ee2bd178d9776aad2daf2f4bc2a338317ed56482572b5ced8302c9e690b4d
+  - index: 3
+    boundary: 29a8dba8269e04441ab6b5a3956cb1a0cc8b78f9aa0f5130de086d2952e59a19
+    chain: cdeee0820be1e970615b25c3823614e34e6ccc8cdffece96bc9f5084c21d0596
+    path:
+      - 223131c50978ed0d3f9de62083c9011059b6651bac6c519b1331ebac9852cb62
