@@ -224,41 +224,36 @@ static void a_stamp_is_trusted_under_its_own_authority_alone(void **state)
     nzk_archive_free(&archive);
 }
 
-/* `openssl ts` signs with whatever certificate it is given, and stamps the present. */
-#define EXPIRED                                                                                    \
-    "openssl x509 -in tsa.pem -CA root.pem -CAkey root.key -days -1 -out old.pem 2>log; "
+/* The stored replies are for the sample archive, from an authority that lasted for 2020 alone. */
+static nzk_timestamp check_stored(const char *reply, nzk_error *error)
+{
+    nzk_archive archive;
+    nzk_timestamp found;
+    sample_archive(&archive, 0);
+    assert_ok(nzk_timestamp_attach(&found, &archive, test_source_path(reply), error), error);
+    nzk_bytes root = test_read(test_source_path("tests/formats/expired.pem"));
+    test_write(test_temp_path("expired.pem"), root.data, root.size);
+    nzk_bytes_free(&root);
+    found = check_under(&archive, "expired.pem", error);
+    nzk_archive_free(&archive);
+    return found;
+}
 
 static void a_stamp_made_after_the_certificate_expired_is_not_trusted(void **state)
 {
     (void)state;
-    nzk_archive archive;
     nzk_error error;
-    assert_ok(stamp(&archive, EXPIRED REPLY " -signer old.pem", &error), &error);
-    assert_false(check_under(&archive, "root.pem", &error).trusted);
+    assert_false(check_stored("tests/formats/late.tsr", &error).trusted);
     assert_non_null(strstr(error.message, "expired"));
-    nzk_archive_free(&archive);
 }
 
-/* Made once, for the sample archive, under a root and an authority that lasted for 2020 alone. */
 static void a_stamp_outlives_its_certificates(void **state)
 {
     (void)state;
-    nzk_archive archive;
-    nzk_timestamp found;
-    nzk_authorities *authorities = NULL;
     nzk_error error;
-    sample_archive(&archive, 0);
-    assert_ok(nzk_timestamp_attach(&found, &archive, test_source_path("tests/formats/expired.tsr"),
-                                   &error),
-              &error);
-    assert_ok(
-        nzk_authorities_read(&authorities, test_source_path("tests/formats/expired.pem"), &error),
-        &error);
-    assert_ok(nzk_timestamp_check(&found, &archive, 0, authorities, &error), &error);
+    nzk_timestamp found = check_stored("tests/formats/expired.tsr", &error);
     assert_true(found.trusted);
     assert_string_equal(found.time, "2020-06-01T12:00:00Z");
-    nzk_authorities_free(authorities);
-    nzk_archive_free(&archive);
 }
 
 static void a_reply_without_a_certificate_needs_it_given(void **state)
