@@ -12,7 +12,7 @@ EXTRA_PROGRAMS =
 check_PROGRAMS =
 dist_check_SCRIPTS =
 dist_man_MANS =
-EXTRA_DIST = LICENSE quickstart .clang-format .clang-tidy
+EXTRA_DIST = LICENSE README.md docs/installing.md quickstart .clang-format .clang-tidy
 CLEANFILES =
 
 # libcore.a is src/ and formats/; libprover.a is prover/ and the proving half of src/.
@@ -66,4 +66,6 @@ include tests/support/module.am
 include tests/formats/module.am
 include tests/fuzz/module.am
 include examples/module.am
+include completion/module.am
+include debian/module.am
 include bench/module.am

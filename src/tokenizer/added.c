@@ -61,6 +61,8 @@ static nzk_status build_trie(nzk_trie *trie, const nzk_vocabulary *tokens, nzk_e
     const nzk_spelling *list = nzk_vocabulary_list(&count, tokens);
     uint32_t nodes = 0;
     nzk_status status = nzk_pairs_start(trie, tokens->text.size, error);
+    if (tokens->text.data == NULL)
+        return status;
     for (size_t i = 0; i < count && status == NZK_OK; i++) {
         const uint8_t *text = tokens->text.data + list[i].offset;
         nzk_pair root = {0}, *edge = &root;

@@ -87,7 +87,8 @@ static int32_t take_unit(reader *in)
 static int32_t take_escape(reader *in)
 {
     static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
-    const char *letter = in->end - in->at < 2 ? NULL : memchr(letters, in->at[1], strlen(letters));
+    const char *letter =
+        in->end - in->at < 2 ? NULL : memchr(letters, in->at[1], sizeof letters - 1);
     if (letter != NULL) {
         in->at += 2;
         return meanings[letter - letters];

@@ -98,7 +98,6 @@ run_tests() {
         *) echo "[  FAILED  ] $name" && failed=$((failed + 1)) ;;
         esac
     done
-    ((failed == 0)) || exit 1
-    ((passed > 0)) || exit 77
-    exit 0
+    ((failed == 0)) || return 1
+    ((passed > 0)) || return 77
 }

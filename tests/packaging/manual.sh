@@ -1,0 +1,111 @@
+#!/usr/bin/env bash
+# --help, bash completion, the man pages and the README say the same.
+# shellcheck source=tests/support/lib.sh
+source "$(dirname "$0")/../support/lib.sh"
+# shellcheck source=completion/nzk.bash
+source "$NZK_SOURCE/completion/nzk.bash"
+
+need_program nzk
+programs=(nzk nzk-console)
+[[ ! -x $NZK_BUILD/nzk-prover ]] || programs+=(nzk-prover)
+
+# One a line; a program without commands has one empty line.
+commands_of() {
+    "$1" --help | awk -F '  +' '/^$/ { on = 0 } on && $2 ~ /^[a-z]/ && !/^   / { print $2; n++ }
+        /^Commands:/ { on = 1 } END { if (!n) print "" }'
+}
+
+options_of() {
+    "$@" --help | sed -n '/^Options:/,/^$/p' | grep -E '^  (-., |    )--' | cut -c7- | cut -d' ' -f1
+}
+
+# With lines so long that only a list's tag starts with an option.
+page_of() { mandoc -Tascii -Owidth=1000 "$NZK_SOURCE/man/$1.1" | sed 's/.\x08//g'; }
+
+# offered WORD...: what Tab offers for the last word, on one line.
+offered() {
+    COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+    _nzk "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" || true
+    echo "${COMPREPLY[*]}"
+}
+
+test_the_man_pages_have_every_command_and_option_and_no_other() {
+    need_command mandoc
+    local program page words option
+    for program in "${programs[@]}"; do
+        page=$(page_of "$program")
+        echo --version >known
+        while read -ra words; do
+            assert_contains "$page" "$program${words[*]:+ }${words[*]}"
+            options_of "$program" "${words[@]}" >>known
+        done < <(commands_of "$program")
+        (($(wc -l <known) > 10)) || fail "the options of $program were not found"
+        while read -r option; do
+            grep -qE -e "$option([^a-z-]|\$)" <<<"$page" || fail "$program(1) lacks $option"
+        done <known
+        while read -r option; do
+            grep -qxe "$option" known || fail "$program(1) has $option, and --help lacks it"
+        done < <(grep -oE '^ +(-., )?--[a-z-]+' <<<"$page" | grep -oE -e '--.*')
+    done
+}
+
+test_completion_offers_every_command_and_option() {
+    local program words
+    for program in "${programs[@]}"; do
+        while read -ra words; do
+            ((${#words[@]} == 0)) ||
+                assert_contains " $(offered "$program" "${words[@]}") " " ${words[-1]} "
+            assert_equal "$(offered "$program" "${words[@]}" --)" \
+                "$(options_of "$program" "${words[@]}" | xargs echo)"
+        done < <(commands_of "$program")
+    done
+    assert_equal "$(offered nzk tr)" trust
+    assert_equal "$(offered nzk --v)" --version
+    assert_equal "$(offered nzk trust "")" "add list remove"
+}
+
+test_completion_offers_values() {
+    touch "acme one.nzk"
+    nzk trust add acme-prod "$(printf '%064d' 7)" >/dev/null
+    assert_equal "$(offered nzk verify ac)" "acme one.nzk"
+    assert_equal "$(offered nzk merge -o ac)" "acme one.nzk"
+    assert_equal "$(offered nzk-console --model ac)" "acme-prod acme one.nzk"
+    assert_equal "$(offered nzk trust remove "")" acme-prod
+    assert_equal "$(offered nzk verify --nonce "")" ""
+    assert_equal "$(offered nzk verify --triage = s)" "sample stratified"
+    assert_equal "$(offered nzk unknown -)" ""
+}
+
+# check_choices OPTION COMMAND...: a wrong value's message lists the right ones.
+check_choices() {
+    expect 2 "${@:2}" "$1" wrong
+    assert_equal "$(offered "$2" "$3" "$1" "" | xargs -n1 | sort)" \
+        "$(sed -E 's/.* must be (.*), not .*/\1/; s/,| or//g' <<<"$err" | xargs -n1 | sort)"
+}
+
+test_completion_offers_the_choices_that_the_programs_take() {
+    check_choices --triage nzk verify a.nzk --budget 1
+    need_program nzk-prover
+    check_choices --approximation nzk-prover eval "$TOY_MODEL" --text "$NZK_SOURCE/LICENSE"
+    check_choices --device nzk-prover commit "$TOY_MODEL" -o name
+}
+
+test_the_readme_lists_every_page_and_no_link_is_broken() {
+    local page link
+    cd "$NZK_SOURCE"
+    for page in docs/*.md; do
+        grep -qF "]($page)" README.md || fail "README.md does not list $page"
+    done
+    for page in README.md docs/*.md docs/*/*.md; do
+        while read -r link; do
+            [[ $link == *://* || -e $(dirname "$page")/$link ]] || fail "$page: no $link"
+        done < <(grep -v '^    ' "$page" | grep -oE '\]\([^)# ]+\.[a-z0-9]+[#)]' | sed 's/^..//; s/.$//')
+    done
+}
+
+test_the_package_has_the_programs_version() {
+    assert_equal "$(nzk --version)" \
+        "nzk (NanoZK) $(sed -E 's/.*\((.*)\).*/\1/; q' "$NZK_SOURCE/debian/changelog")"
+}
+
+run_tests "$@"
