@@ -89,7 +89,7 @@ class Pass:
                 scores.swapaxes(2, 3) @ queries,
                 shares.swapaxes(2, 3) @ slope,
             ]
-            return np.stack(parts).transpose(1, 3, 0, 2, 4).reshape(x.shape)
+            return np.asarray(np.stack(parts).transpose(1, 3, 0, 2, 4).reshape(x.shape))
 
         self.tape.append(back)
         return np.asarray(mixed.swapaxes(1, 2).reshape(-1, WIDTH))
@@ -164,7 +164,7 @@ def orthogonalised(matrix: Array) -> Array:
     for _ in range(5):
         gram = matrix @ matrix.T
         matrix = 3.4445 * matrix + (2.0315 * gram @ gram - 4.775 * gram) @ matrix
-    return matrix
+    return np.asarray(matrix)
 
 
 def train(text: Array, steps: int) -> Tensors:

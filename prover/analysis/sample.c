@@ -6,6 +6,7 @@
 
 #include "src/base/file.h"
 #include "src/base/text.h"
+#include "src/field/cpu.h"
 #include "src/terminal/terminal.h"
 
 enum {
@@ -64,7 +65,9 @@ nzk_status nzk_sample_open(nzk_sample *out, const nzk_arguments *arguments, size
     *out = (nzk_sample){0};
     nzk_provider_source source = {.folder = arguments->operands[0],
                                   .card_path = nzk_option_text(arguments, "card")};
-    nzk_status status = nzk_option_threads(arguments, error);
+    nzk_status status = nzk_cpu_start(error);
+    if (status == NZK_OK)
+        status = nzk_option_threads(arguments, error);
     if (status == NZK_OK)
         status = nzk_provider_open(&out->provider, &source, error);
     return status == NZK_OK ? read_windows(out, arguments, usual_windows, error) : status;

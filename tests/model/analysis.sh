@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # nzk-prover fisher, eval and tables, on the toy model.
+# shellcheck disable=SC2317
 # shellcheck source=tests/support/lib.sh
 . "${NZK_SOURCE:-$(dirname "$0")/../..}/tests/support/lib.sh"
 
