@@ -5,6 +5,7 @@
 #define NZK_LAYERS_RUN_H
 
 #include "src/model/tensors.h"
+#include "src/proof/tamper.h"
 #include "src/statement/statement.h"
 
 /* A block's keys and values for the positions so far. Starts as {0}. */
@@ -15,18 +16,12 @@ typedef struct {
 
 void nzk_kv_cache_free(nzk_kv_cache *cache);
 
-/* Lets a test's dishonest prover change each witness tensor as it is made; all that follows is
- * computed from the changed values, and no range stops the run. */
-typedef struct {
-    void (*change)(void *context, const char *name, nzk_wide *cells, size_t rows, size_t columns);
-    void *context;
-} nzk_tamper;
-
 typedef struct {
     const nzk_description *description;
     uint32_t layer;
     const nzk_layer_weights *weights;
-    /* NULL, or NZK_NUMBER_COUNT entries, each raised to the least range that would have served. */
+    /* NULL, or NZK_NUMBER_COUNT entries, each raised to the least range that would have served;
+     * then no range stops the run. */
     uint32_t *ranges_needed;
     const nzk_tamper *tamper; /* NULL outside tests */
 } nzk_layer_run;

@@ -18,4 +18,12 @@ typedef struct {
 
 const char *nzk_phase_name(nzk_phase phase);
 
+typedef struct {
+    nzk_timings *timings; /* may be NULL */
+    double since;
+} nzk_stopwatch;
+
+/* Gives the time since the last lap to the phase. */
+void nzk_stopwatch_lap(nzk_stopwatch *stopwatch, nzk_phase phase);
+
 #endif

@@ -1,0 +1,72 @@
+/* GELU and SiLU. An input beyond the table is moved into its outer zone by whole zones, which is
+ * exact because the function is a line there. */
+#include "src/layers/anchors.h"
+#include "src/layers/gadgets.h"
+#include "src/layers/tables.h"
+
+/* The pairs (overflow, side) that may occur: none inside, and only outward in a zone. */
+static const nzk_table *overflow_table(nzk_arena *arena, int64_t most)
+{
+    size_t size = 2 * (size_t)most + 3;
+    int64_t *overflows = nzk_new(arena, int64_t, size), *sides = nzk_new(arena, int64_t, size);
+    for (size_t key = 0; key < size; key++) {
+        int64_t sum = (int64_t)key - most - 1;
+        sides[key] = (sum > 0) - (sum < 0);
+        overflows[key] = sum - sides[key];
+    }
+    nzk_table *table = nzk_new(arena, nzk_table, 1);
+    *table = (nzk_table){size, 2, {overflows, sides}, most + 1, {1, 1}};
+    return table;
+}
+
+static nzk_tensor *overflow_of(nzk_relation *relation, nzk_tensor *x, unsigned step_shift,
+                               int64_t zone)
+{
+    const nzk_wide *values = nzk_values(relation, x);
+    nzk_wide *cells = nzk_blank(relation, x->rows, x->columns);
+    for (size_t i = 0; values != NULL && i < x->rows * x->columns; i++) {
+        nzk_wide steps = values[i] >> step_shift;
+        if (steps >= NZK_ACTIVATION_ENTRIES)
+            cells[i] = (steps - NZK_ACTIVATION_ENTRIES) / zone + 1;
+        else
+            cells[i] = steps < 0 ? nzk_floor_divide(steps, zone) : 0;
+    }
+    return nzk_witness(relation, "activation.overflow", x->rows, x->columns, cells);
+}
+
+static nzk_fixed activate(nzk_builder *builder, nzk_fixed x, const nzk_activation_table *anchors)
+{
+    nzk_relation *relation = builder->relation;
+    unsigned kept = anchors->step_bits + NZK_ACTIVATION_FINE_BITS, dropped = x.fraction - kept;
+    unsigned step_shift = NZK_ACTIVATION_FINE_BITS + dropped;
+    nzk_check_format(builder, "the activation's input", NZK_NUMBER_ACTIVATION,
+                     nzk_values(relation, x.tensor), x.tensor->rows * x.tensor->columns,
+                     x.fraction);
+
+    /* From the table's start, and rounded to the nearest unit. */
+    nzk_wide start = NZK_ACTIVATION_ENTRIES / 2 * nzk_two_to(step_shift) + nzk_two_to(dropped - 1);
+    nzk_tensor *place = nzk_sum(relation, start, {1, x.tensor});
+    nzk_anchor anchor = {.overflow = overflow_of(relation, place, step_shift, anchors->zone)};
+    nzk_read_anchor(&anchor, relation, "activation", place, &anchors->table, anchors->zone,
+                    NZK_ACTIVATION_FINE_BITS, dropped);
+    int64_t most = INT64_C(1) << (nzk_format_of(builder, NZK_NUMBER_ACTIVATION).range - 1);
+    nzk_require_entry(relation, "activation.side", overflow_table(relation->arena, most),
+                      (nzk_tensor *[]){anchor.overflow, anchor.flag});
+
+    nzk_tensor *distance =
+        nzk_sum(relation, 0, {1, anchor.fine},
+                {anchors->zone * nzk_two_to(NZK_ACTIVATION_FINE_BITS), anchor.overflow});
+    nzk_tensor *line =
+        nzk_sum(relation, 0, {1, anchor.value}, {1, nzk_product(relation, anchor.slope, distance)});
+    return (nzk_fixed){nzk_committed(relation, "activation", line), kept + NZK_SLOPE_FRACTION};
+}
+
+nzk_fixed nzk_apply_gelu(nzk_builder *builder, nzk_fixed x)
+{
+    return activate(builder, x, nzk_gelu_table());
+}
+
+nzk_fixed nzk_apply_silu(nzk_builder *builder, nzk_fixed x)
+{
+    return activate(builder, x, nzk_silu_table());
+}

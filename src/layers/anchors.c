@@ -1,0 +1,43 @@
+#include "src/layers/anchors.h"
+
+/* The witness x / 2^shift, rounded down. */
+static nzk_wide *shifted(nzk_relation *relation, nzk_tensor *x, unsigned shift)
+{
+    const nzk_wide *values = nzk_values(relation, x);
+    nzk_wide *cells = nzk_blank(relation, x->rows, x->columns);
+    for (size_t i = 0; values != NULL && i < x->rows * x->columns; i++)
+        cells[i] = values[i] >> shift;
+    return cells;
+}
+
+static nzk_tensor *column_at(nzk_relation *relation, const char *name, const nzk_table *table,
+                             size_t column, nzk_tensor *index)
+{
+    const nzk_wide *keys = nzk_values(relation, index);
+    nzk_wide *cells = nzk_blank(relation, index->rows, index->columns);
+    for (size_t i = 0; keys != NULL && i < index->rows * index->columns; i++)
+        cells[i] = (nzk_unsigned_wide)keys[i] < table->size ? table->columns[column][keys[i]] : 0;
+    return nzk_witness(relation, name, index->rows, index->columns, cells);
+}
+
+void nzk_read_anchor(nzk_anchor *anchor, nzk_relation *relation, const char *name, nzk_tensor *x,
+                     const nzk_table *table, int64_t zone, unsigned fine_bits, unsigned dropped)
+{
+    nzk_wide step = nzk_two_to(fine_bits + dropped);
+    x = nzk_sum(relation, 0, {1, x}, {-zone * step, anchor->overflow});
+    nzk_tensor *index = anchor->index =
+        nzk_witness(relation, nzk_part(relation, name, "index"), x->rows, x->columns,
+                    shifted(relation, x, fine_bits + dropped));
+
+    x = nzk_sum(relation, 0, {1, x}, {-step, index});
+    anchor->fine = nzk_ranged(relation, nzk_part(relation, name, "fine"), x->rows, x->columns,
+                              shifted(relation, x, dropped), (nzk_range){0, fine_bits});
+    nzk_require_below(relation, nzk_part(relation, name, "remainder"),
+                      nzk_sum(relation, 0, {1, x}, {-nzk_two_to(dropped), anchor->fine}), dropped);
+
+    anchor->value = column_at(relation, nzk_part(relation, name, "value"), table, 1, index);
+    anchor->slope = column_at(relation, nzk_part(relation, name, "slope"), table, 2, index);
+    anchor->flag = column_at(relation, nzk_part(relation, name, "flag"), table, 3, index);
+    nzk_require_entry(relation, nzk_part(relation, name, "entry"), table,
+                      (nzk_tensor *[]){index, anchor->value, anchor->slope, anchor->flag});
+}

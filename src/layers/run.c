@@ -1,0 +1,162 @@
+#include "src/layers/run.h"
+
+#include <stdlib.h>
+
+#include "src/layers/build.h"
+#include "src/proof/evaluate.h"
+
+typedef struct step {
+    const nzk_layer_run *run;
+    void (*work)(nzk_builder *builder, const struct step *step);
+    nzk_kv_cache *cache;
+    const uint32_t *tokens;
+    const int64_t *input;
+    const nzk_settings *settings;
+    size_t position, count;
+    int64_t *output, *middle;
+    uint32_t *token;
+} step;
+
+static void start_step(nzk_arena *arena, void *context)
+{
+    const step *job = context;
+    const nzk_layer_run *run = job->run;
+    nzk_evaluator evaluator = nzk_evaluator_for(run->weights, run->tamper);
+    evaluator.lenient |= run->ranges_needed != NULL;
+    nzk_relation relation = {.arena = arena, .evaluator = &evaluator};
+    nzk_layer_shape_of(&relation.shape, run->description, run->layer);
+    nzk_builder builder = {.relation = &relation,
+                           .description = run->description,
+                           .ranges_needed = run->ranges_needed,
+                           .cache = job->cache};
+    job->work(&builder, job);
+}
+
+static nzk_status take_step(step job, nzk_error *error)
+{
+    return nzk_name_layer(nzk_arena_run(start_step, &job, error), job.run->layer, error);
+}
+
+static nzk_fixed input_of(nzk_builder *builder, const step *job)
+{
+    return (nzk_fixed){
+        nzk_given(builder->relation, job->count, builder->description->width, job->input),
+        nzk_format_of(builder, NZK_NUMBER_RESIDUAL).fraction};
+}
+
+static void store(int64_t *out, nzk_builder *builder, nzk_tensor *x)
+{
+    const nzk_wide *values = nzk_values(builder->relation, x);
+    for (size_t i = 0; i < x->rows * x->columns; i++) {
+        out[i] = (int64_t)values[i];
+        if (out[i] != values[i] && builder->relation->evaluator->tamper == NULL)
+            nzk_stop_job(builder->relation->arena, NZK_BAD_INPUT,
+                         "a result does not fit 64 bits; commit the model with fewer fractional "
+                         "bits (--format)");
+    }
+}
+
+static void store_output(nzk_builder *builder, const step *job, nzk_fixed stream)
+{
+    store(job->output, builder, nzk_write_boundary(builder->relation, NZK_RESULT, stream.tensor));
+}
+
+static void embed(nzk_builder *builder, const step *job)
+{
+    const nzk_description *description = builder->description;
+    nzk_arena *arena = builder->relation->arena;
+    if (job->position + job->count > description->context)
+        nzk_stop_job(arena, NZK_BAD_INPUT, "the model's context is %u tokens",
+                     description->context);
+    for (size_t i = 0; i < job->count; i++)
+        if (job->tokens[i] >= description->vocabulary)
+            nzk_stop_job(arena, NZK_BAD_INPUT, "the model has no token %u", job->tokens[i]);
+    store_output(builder, job, nzk_embed(builder, job->tokens, job->position, job->count, 0));
+}
+
+nzk_status nzk_run_embedding(int64_t *output, const nzk_layer_run *run, const uint32_t *tokens,
+                             size_t first_position, size_t count, nzk_error *error)
+{
+    return take_step((step){.run = run,
+                            .work = embed,
+                            .tokens = tokens,
+                            .position = first_position,
+                            .count = count,
+                            .output = output},
+                     error);
+}
+
+static void run_block(nzk_builder *builder, const step *job)
+{
+    const nzk_block_relation *block = nzk_block_relation_of(builder->description->architecture);
+    nzk_fixed input = input_of(builder, job), middle = block->attention(builder, input);
+    if (job->middle != NULL)
+        store(job->middle, builder, middle.tensor);
+    store_output(builder, job, block->mlp(builder, input, middle));
+    job->cache->positions += job->count;
+}
+
+nzk_status nzk_run_block(int64_t *output, int64_t *middle, const nzk_layer_run *run,
+                         nzk_kv_cache *cache, const int64_t *input, size_t count, nzk_error *error)
+{
+    return take_step((step){.run = run,
+                            .work = run_block,
+                            .cache = cache,
+                            .input = input,
+                            .count = count,
+                            .output = output,
+                            .middle = middle},
+                     error);
+}
+
+void nzk_kv_cache_free(nzk_kv_cache *cache)
+{
+    free(cache->keys);
+    free(cache->values);
+    *cache = (nzk_kv_cache){0};
+}
+
+static void run_head(nzk_builder *builder, const step *job)
+{
+    nzk_fixed normed = nzk_final_norm(builder, input_of(builder, job));
+    store(job->output, builder, nzk_logits(builder, normed).tensor);
+}
+
+nzk_status nzk_run_head(int64_t *logits, const nzk_layer_run *run, const int64_t *input,
+                        size_t count, nzk_error *error)
+{
+    return take_step(
+        (step){.run = run, .work = run_head, .input = input, .count = count, .output = logits},
+        error);
+}
+
+static void choose(nzk_builder *builder, const step *job)
+{
+    const nzk_description *description = builder->description;
+    const int64_t *logits = job->input;
+    int64_t *noise = nzk_new_unset(builder->relation->arena, int64_t, description->vocabulary);
+    nzk_logit_noise(noise, description, job->settings, job->position);
+    uint32_t best = 0, lowest = 0;
+    for (uint32_t v = 1; v < description->vocabulary; v++) {
+        if ((nzk_wide)logits[v] + noise[v] > (nzk_wide)logits[best] + noise[best])
+            best = v;
+        if (logits[v] < logits[lowest])
+            lowest = v;
+    }
+    nzk_wide distance = (nzk_wide)logits[best] - logits[lowest];
+    nzk_check_format(builder, "a logit's distance from the chosen token's", NZK_NUMBER_LOGIT,
+                     &distance, 1, nzk_logit_fraction(description));
+    *job->token = best;
+}
+
+nzk_status nzk_choose_token(uint32_t *token, const nzk_layer_run *run, const int64_t *logits,
+                            const nzk_settings *settings, size_t position, nzk_error *error)
+{
+    return take_step((step){.run = run,
+                            .work = choose,
+                            .input = logits,
+                            .settings = settings,
+                            .position = position,
+                            .token = token},
+                     error);
+}

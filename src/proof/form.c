@@ -1,0 +1,191 @@
+/* Carries weights on a tensor down to the committed cells that it is made of. */
+#include "src/proof/equation.h"
+
+static bool same_claim(const nzk_claim *claim, const nzk_plane *shape, nzk_weighting weighting)
+{
+    const nzk_plane *other = &claim->shape;
+    return claim->rows == weighting.rows && claim->columns == weighting.columns &&
+           other->rows == shape->rows && other->columns == shape->columns &&
+           other->stride == shape->stride && other->start == shape->start &&
+           other->row_length == shape->row_length;
+}
+
+static nzk_claim *find_claim(nzk_equation *equation, nzk_plane shape, nzk_weighting weighting)
+{
+    for (size_t i = 0; i < equation->claim_count; i++)
+        if (same_claim(&equation->claims[i], &shape, weighting))
+            return &equation->claims[i];
+    nzk_claim *claim =
+        nzk_append(equation->relation->arena, equation->claims, equation->claim_count);
+    *claim = (nzk_claim){.shape = shape, .rows = weighting.rows, .columns = weighting.columns};
+    return claim;
+}
+
+void nzk_form_add_plane(nzk_equation *equation, const nzk_plane *plane, nzk_weighting weighting)
+{
+    nzk_plane shape = *plane;
+    shape.start %= shape.row_length;
+    size_t row = plane->first_row + plane->start / plane->row_length;
+    nzk_claim *claim = find_claim(equation, shape, weighting);
+    for (size_t i = 0; i < claim->member_count; i++)
+        if (claim->members[i].row == row) {
+            claim->members[i].factor = nzk_plus(claim->members[i].factor, weighting.factor);
+            return;
+        }
+    *nzk_append(equation->relation->arena, claim->members, claim->member_count) =
+        (nzk_claim_member){weighting.factor, row};
+}
+
+void nzk_form_add_constant(nzk_equation *equation, nzk_weighting weighting, size_t rows,
+                           size_t columns)
+{
+    nzk_vectors *vectors = &equation->vectors;
+    nzk_scalar total = nzk_times(*nzk_pushed(vectors, weighting.rows, NZK_FIRST, rows, 1),
+                                 *nzk_pushed(vectors, weighting.columns, NZK_FIRST, columns, 1));
+    nzk_accumulate(&equation->constant, weighting.factor, total);
+}
+
+void nzk_form_scale(nzk_equation *equation, nzk_scalar factor)
+{
+    equation->constant = nzk_times(equation->constant, factor);
+    for (size_t i = 0; i < equation->claim_count; i++)
+        for (size_t k = 0; k < equation->claims[i].member_count; k++) {
+            nzk_claim_member *member = &equation->claims[i].members[k];
+            member->factor = nzk_times(member->factor, factor);
+        }
+}
+
+static void add_weights(nzk_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
+{
+    const nzk_tensor_shape *shape = &equation->relation->shape.tensors[tensor->role];
+    nzk_plane line = {.rows = 1, .columns = tensor->columns, .stride = tensor->columns};
+    line.first_row = shape->first_row;
+    line.row_length = shape->row_length;
+    for (size_t i = 0; i < tensor->rows; i++) {
+        line.start = tensor->lines[i] * tensor->columns;
+        nzk_form_add_plane(equation, &line,
+                           (nzk_weighting){nzk_times(weighting.factor, weighting.rows[i]),
+                                           &nzk_scalar_one, weighting.columns});
+    }
+}
+
+/* Only a verifier has a use for the constant. */
+static void add_public(nzk_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
+{
+    if (equation->relation->evaluator != NULL)
+        return;
+    int64_t *line = nzk_new_unset(equation->relation->arena, int64_t, tensor->columns);
+    for (size_t i = 0; i < tensor->rows; i++) {
+        nzk_scalar sum;
+        tensor->public_line(line, tensor->public_context, i);
+        nzk_vector_dot_small(&sum, weighting.columns, line, tensor->columns);
+        nzk_accumulate(&equation->constant, nzk_times(weighting.factor, weighting.rows[i]), sum);
+    }
+    nzk_arena_release(equation->relation->arena, line);
+}
+
+static void add_sum(nzk_equation *equation, const nzk_tensor *sum, nzk_weighting weighting)
+{
+    nzk_weighting part = weighting;
+    for (size_t k = 0; k < sum->term_count; k++) {
+        part.factor = nzk_times(weighting.factor, nzk_integer(sum->terms[k].factor));
+        nzk_form_add(equation, sum->terms[k].tensor, part);
+    }
+    part.factor = nzk_times(weighting.factor, nzk_integer(sum->constant));
+    if (sum->constant != 0)
+        nzk_form_add_constant(equation, part, sum->rows, sum->columns);
+}
+
+static void add_mapped(nzk_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
+{
+    nzk_vectors *vectors = &equation->vectors;
+    nzk_tensor *x = tensor->left;
+    if (tensor->kind == NZK_TENSOR_GATHER) {
+        weighting.rows =
+            nzk_pushed(vectors, weighting.rows, tensor->row_map, tensor->rows, x->rows);
+        weighting.columns =
+            nzk_pushed(vectors, weighting.columns, tensor->column_map, tensor->columns, x->columns);
+    } else {
+        weighting.rows = nzk_pulled(vectors, weighting.rows, tensor->row_map, x->rows);
+        weighting.columns = nzk_pulled(vectors, weighting.columns, tensor->column_map, x->columns);
+    }
+    nzk_form_add(equation, x, weighting);
+}
+
+size_t nzk_fold_rows(nzk_equation *equation, nzk_role role, const nzk_scalar *weights)
+{
+    nzk_arena *arena = equation->relation->arena;
+    const nzk_tensor_shape *shape = &equation->relation->shape.tensors[role];
+    size_t lines = shape->row_length / shape->width;
+    nzk_folded_row folded = {.role = role, .factors = nzk_new(arena, nzk_scalar, shape->rows)};
+    nzk_scalar unit;
+    nzk_scalar_invert(&unit, &weights[0]);
+    for (size_t row = 0; row < shape->rows; row++)
+        folded.factors[row] = nzk_times(weights[row * lines], unit);
+    folded.plane = (nzk_plane){.rows = nzk_smaller(lines, shape->lines),
+                               .columns = shape->width,
+                               .first_row = equation->layout.rows + equation->folded_row_count,
+                               .row_length = shape->row_length,
+                               .stride = shape->width};
+    *nzk_append(arena, equation->folded_rows, equation->folded_row_count) = folded;
+    return equation->folded_row_count - 1;
+}
+
+void nzk_unfold_factors(nzk_scalar *factors, const nzk_equation *equation)
+{
+    for (size_t i = 0; i < equation->folded_row_count; i++) {
+        const nzk_folded_row *folded = &equation->folded_rows[i];
+        const nzk_tensor_shape *shape = &equation->relation->shape.tensors[folded->role];
+        nzk_vector_add_scaled(factors + shape->first_row, &factors[equation->layout.rows + i],
+                              folded->factors, shape->rows);
+    }
+}
+
+/* A matmul needs powers on its columns, and scores need them on their rows. */
+static bool can_prove(nzk_equation *equation, const nzk_tensor *product, nzk_weighting weighting)
+{
+    nzk_vectors *vectors = &equation->vectors;
+    if (product->kind == NZK_TENSOR_MATMUL &&
+        weighting.columns != nzk_powers(vectors, &equation->beta, product->columns))
+        return false;
+    if (product->kind == NZK_TENSOR_SCORES &&
+        weighting.rows != nzk_powers(vectors, &equation->alpha, product->rows))
+        return false;
+    return !equation->segments_closed;
+}
+
+static void add_segment(nzk_equation *equation, nzk_tensor *product, nzk_weighting weighting)
+{
+    nzk_arena *arena = equation->relation->arena;
+    if (!can_prove(equation, product, weighting))
+        nzk_stop_job(arena, NZK_BAD_INPUT, "the relation has a product that cannot be proved");
+    nzk_segment segment = nzk_segment_of(product);
+    segment.weighting = weighting;
+    if (product->kind == NZK_TENSOR_MATMUL)
+        segment.folded_row = nzk_fold_rows(equation, product->role, weighting.columns);
+    *nzk_append(arena, equation->segments, equation->segment_count) = segment;
+}
+
+void nzk_form_add(nzk_equation *equation, nzk_tensor *tensor, nzk_weighting weighting)
+{
+    switch (tensor->kind) {
+    case NZK_TENSOR_PLANE:
+        nzk_form_add_plane(equation, tensor->plane, weighting);
+        break;
+    case NZK_TENSOR_WEIGHTS:
+        add_weights(equation, tensor, weighting);
+        break;
+    case NZK_TENSOR_PUBLIC:
+        add_public(equation, tensor, weighting);
+        break;
+    case NZK_TENSOR_SUM:
+        add_sum(equation, tensor, weighting);
+        break;
+    case NZK_TENSOR_GATHER:
+    case NZK_TENSOR_SCATTER:
+        add_mapped(equation, tensor, weighting);
+        break;
+    default:
+        add_segment(equation, tensor, weighting);
+    }
+}

@@ -1,0 +1,24 @@
+/* Where each plane lies in the committed rows, and so how long a proof is. */
+#ifndef NZK_PROOF_LAYOUT_H
+#define NZK_PROOF_LAYOUT_H
+
+#include "src/proof/relation.h"
+
+/* Witness planes start at multiples of this, so the first column rounds never mix two of them. */
+enum {
+    NZK_BLOCK_DIGITS = 3,
+    NZK_BLOCK_CELLS = 64
+};
+
+/* Rows are numbered: weights, boundaries, keys, values, inverses. The proof holds the last three
+ * kinds; there is one row of inverses for each row of keys. */
+typedef struct {
+    size_t columns;
+    size_t first_boundary, first_key, first_value, first_inverse, rows;
+} nzk_layout;
+
+/* `step` is the cells of one boundary: rows are a multiple of it, so that like planes lie in like
+ * columns. `compact` asks for fewer, longer rows. */
+nzk_layout nzk_lay_out(nzk_relation *relation, size_t step, bool compact);
+
+#endif
