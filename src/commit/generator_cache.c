@@ -64,6 +64,9 @@ static const char *const digests[NZK_SEGMENT_COUNT] = {
     "5958e0792131291fef0080adfa0dcc48695dc86aed86a91734ba7dbdd5db4f5a",
     "361836f5dbf3199dea04f7c82d2cceffc4379bc31db8d637226cfa73ac3d1835",
     "cc21bc78774b2159d0a3d693fa8b3eaa10aec1c78e21a9398c660da8cc71fab2",
+    "d7fed4abe8c4364b3b87b70a323b38a1c1ed7e0e13d5ef5338f54c74f72cba4b",
+    "cafd8a235acbe85d89cd5b56c546a0cb3bdbec6e9b9d9e33f21dd98c6f28db5f",
+    "bbb92946d10916186e4a0e34f67aee9ae186f38f6802b12c380c5e0295f7ac9f",
 };
 
 size_t nzk_segment_end(size_t segment)

@@ -1,6 +1,6 @@
 /* The verifier's side of the inner-product argument. With the challenges t (product), x_k (rounds)
- * and c (final), the last point S and the answers y and z, an opening holds if
- *     P + sum (x_k L_k + R_k / x_k) + S / c + t (v - b' y / c) U - (z / c) W - (y / c) G' = 0,
+ * and c (final), the last point D and the answers y and z, an opening holds if
+ *     P + sum (x_k L_k + R_k / x_k) + D / c + t (v - b' y / c) U - (z / c) W - (y / c) G' = 0,
  * where b' and G' are what is left of b and the generators after all rounds. */
 #include <stdlib.h>
 #include <string.h>

@@ -47,6 +47,8 @@ static void threads_get_the_published_generators(void **state)
                         "cd90050ce5603d9ecd9cd2e0362571679d3a66f5ad1957568e5911d0da9d483f");
         assert_point_is(got->w, "be854899f6291939d7bb10a28de3ccf5e48b89b793cdeebbb095e5abc5dace1a");
         assert_point_is(got->u, "9da8f70e4130c16b17f6e0f26a6fa3afdf36617c5c9865e1f52b60bc065a6a06");
+        assert_point_is(got->auxiliary,
+                        "66885533ee0068b2548b387f6b3cfb3ee490c5bef3e52498ac3211398cf6048b");
         assert_hashed(&got->g[10000 * i - 1], "Halo2-Parameters", 10000 * i - 1);
         assert_hashed(&got->auxiliary[NZK_AUXILIARY_COUNT - i], "NanoZK-Auxiliary",
                       NZK_AUXILIARY_COUNT - i);
