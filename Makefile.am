@@ -26,7 +26,7 @@ check_LIBRARIES = libtest.a
 libtest_a_SOURCES =
 
 CORE_LINK = libcore.a $(CORE_LIBS) -lm
-PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS)
+PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS) $(CUDA_LIBS)
 TEST_LINK = libtest.a $(PROVER_LINK) $(CMOCKA_LIBS)
 LDADD = $(TEST_LINK)
 
@@ -59,6 +59,7 @@ include src/library/module.am
 include formats/module.am
 include prover/module.am
 include prover/model/module.am
+include prover/cuda/module.am
 include prover/float/module.am
 include prover/analysis/module.am
 include tui/module.am

@@ -37,5 +37,32 @@ AS_IF([test "$enable_prover" != no && test "$with_mpi" != no],
         [AS_IF([test "$with_mpi" = yes], [AC_MSG_ERROR([Open MPI is missing])])])])
 AM_CONDITIONAL([MPI], [test "$found_mpi" = yes])
 
+AC_ARG_WITH([cuda], AS_HELP_STRING([--without-cuda], [do not build the GPU code]))
+AC_ARG_VAR([NVCC], [the CUDA compiler])
+AC_ARG_VAR([NVCCFLAGS], [its flags, such as -arch=sm_90])
+dnl With these, the object needs no C++ library.
+AC_SUBST([NVCC_HOST_FLAGS], ["-O2 -Xcompiler -fPIC,-fno-exceptions,-fno-threadsafe-statics"])
+found_cuda=no
+AS_IF([test "$enable_prover" != no && test "$with_cuda" != no && test "$cross_compiling" != yes], [
+    AC_PATH_PROG([NVCC], [nvcc], [], [$PATH:/usr/local/cuda/bin])
+    AS_IF([test -n "$NVCC"], [
+        AC_MSG_CHECKING([whether $NVCC compiles a kernel that links])
+        cuda_root=$(dirname "$(dirname "$(readlink -f "$(command -v "$NVCC")")")")
+        CUDA_LIBS="-lcudart_static -ldl -lrt -pthread"
+        for folder in "$cuda_root/lib" "$cuda_root/lib64"; do
+            test -f "$folder/libcudart_static.a" && CUDA_LIBS="-L$folder $CUDA_LIBS"
+        done
+        echo '__global__ void k(unsigned __int128 *p) { *p *= *p; }
+            int main(void) { k<<<1, 1>>>(0); }' >conftest.cu
+        AS_IF([$NVCC $NVCC_HOST_FLAGS $NVCCFLAGS -c -o conftest.o conftest.cu >&AS_MESSAGE_LOG_FD 2>&1 &&
+            $CC $CFLAGS $LDFLAGS -o conftest conftest.o $CUDA_LIBS >&AS_MESSAGE_LOG_FD 2>&1],
+            [found_cuda=yes], [CUDA_LIBS=])
+        rm -f conftest conftest.cu conftest.o
+        AC_MSG_RESULT([$found_cuda])])])
+AS_IF([test "$with_cuda" = yes && test "$found_cuda" = no],
+    [AC_MSG_ERROR([no working nvcc was found; see config.log])])
+AC_SUBST([CUDA_LIBS])
+AM_CONDITIONAL([CUDA], [test "$found_cuda" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -2,8 +2,7 @@
 
 #include "src/field/element.h"
 
-const nzk_coordinate nzk_coordinate_one = {
-    {0x34786d38fffffffd, 0x992c350be41914ad, 0xffffffffffffffff, 0x3fffffffffffffff}};
+const nzk_coordinate nzk_coordinate_one = {NZK_COORDINATE_ONE};
 
 void nzk_coordinate_from_int(nzk_coordinate *out, int64_t value)
 {

@@ -25,6 +25,8 @@ typedef struct {
 // clang-format off
 #define NZK_COORDINATE_MODULUS {0x992d30ed00000001, 0x224698fc094cf91b}
 #define NZK_SCALAR_MODULUS {0x8c46eb2100000001, 0x224698fc0994a8dd}
+#define NZK_COORDINATE_ONE \
+    {0x34786d38fffffffd, 0x992c350be41914ad, 0xffffffffffffffff, 0x3fffffffffffffff}
 // clang-format on
 
 NZK_INLINE nzk_modulus nzk_coordinate_modulus(void)
