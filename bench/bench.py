@@ -9,8 +9,11 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
+import checkpoint_files
 import random_model
 from measure import BenchError, Run, Table, Word, best, measure_unit, run
+
+Sizes = tuple[checkpoint_files.Json, checkpoint_files.Shapes]
 
 PROMPT = "The auditor opened the archive, checked every layer of the model, and found that"
 SECONDS_A_DAY = 86_400
@@ -213,17 +216,21 @@ def tokens_1024(bench: Bench) -> None:
     long_job(bench, 1024)
 
 
-def commit_random(bench: Bench, name: str, config: random_model.Config) -> tuple[Run, list[Word]]:
+def commit_random(bench: Bench, name: str, sizes: Sizes) -> tuple[Run, list[Word]]:
     """Also gives the words that prove an answer of this model, but for the request."""
     model = bench.scratch / name
-    random_model.write(model, config)
+    config, shapes = sizes
+    tokenizer, cells = checkpoint_files.byte_tokenizer(), random_model.random_cells(shapes, 1)
+    checkpoint_files.write_model(model, config, tokenizer, "F16", shapes, cells)
     committed = bench.prover("commit", model, "-o", model)
     return committed, ["prove", model, "--key", f"{model}.key", "--thin", "-o", f"{model}.nzk"]
 
 
 def one_width(bench: Bench, width: int) -> None:
     name = f"width-{width}"
-    _, words = commit_random(bench, name, random_model.gpt2(width, 1, max(4, width // 64), 256))
+    config, shapes = random_model.gpt2(width, 1, max(4, width // 64))
+    small_head = config | {"vocab_size": 256}, shapes | {"wte.weight": (256, width)}
+    _, words = commit_random(bench, name, small_head)
     words += ["--prompt", "four", "--max-tokens", 1, "--threads", 1, "--timings"]
 
     def measure(*mode: Word) -> None:
@@ -248,7 +255,7 @@ def widths(bench: Bench) -> None:
 def full_size(name: str) -> Callable[[Bench], None]:
     def part(bench: Bench) -> None:
         bench.table.start(f"{name}, random weights")
-        committed, words = commit_random(bench, name, random_model.FULL_SIZES[name])
+        committed, words = commit_random(bench, name, random_model.MODELS[name])
         bench.table.add("commit", committed)
         proved = bench.prover(*words, "--prompt", PROMPT[:16], "--max-tokens", 16)
         bench.table.add("prove 16 + 16 tokens", proved, bench.size(f"{name}.nzk"))
@@ -264,7 +271,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     **{part.__name__: part for part in (job, threads, receipts, mpi, batch, split, widths)},
     "256": tokens_256,
     "1024": tokens_1024,
-    **{name: full_size(name) for name in random_model.FULL_SIZES},
+    **{name: full_size(name) for name in random_model.MODELS},
 }
 
 
@@ -299,7 +306,7 @@ def main() -> int:
     failed = False
     with tempfile.TemporaryDirectory(prefix="nzk-bench-") as scratch:
         bench = Bench(options, Path(scratch))
-        toy = random_model.TOKENIZER.parent
+        toy = Path(random_model.__file__).with_name("toy-model")
         probe = bench.prover("run", toy, "--prompt", "A", "--max-tokens", 1, "--timings")
         machine = probe.report()["timings"]
         print(f"{machine['cpu']}, {machine['path']} path, {machine['threads']} cores")

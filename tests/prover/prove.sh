@@ -57,7 +57,7 @@ test_two_proofs_of_one_statement_share_no_commitment() {
     for name in a b; do
         prove_toy "${ASK[@]}" --split --private-prompt "$name.opening" -o "$name.nzk" >/dev/null
         member "$name.nzk" manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >>values
-        for proof in $(proofs_of $name.nzk); do
+        for proof in $(proofs_of "$name.nzk"); do
             member "$name.nzk" "proofs/$proof.bin" | od -An -v -tx1 -w32 >>values
         done
     done
