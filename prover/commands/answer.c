@@ -11,7 +11,7 @@ typedef struct {
     bool chosen[NZK_MAX_LAYERS];
     nzk_provider provider;
     nzk_job *job;
-    nzk_stopwatch watch;
+    nzk_job_times times;
 } answering;
 
 static nzk_status read_opening(answering *work, nzk_error *error)
@@ -73,23 +73,23 @@ static nzk_status write_reply(answering *work, nzk_error *error)
 static int run_answer(const nzk_arguments *arguments)
 {
     answering work = {.arguments = arguments};
-    nzk_stopwatch_start(&work.watch);
+    nzk_times_start(&work.times);
     nzk_error error;
     nzk_status status = read_inputs(&work, &error);
-    nzk_stopwatch_lap(&work.watch, NZK_STAGE_LOAD);
+    nzk_times_lap(&work.times, NZK_STAGE_LOAD);
     if (status == NZK_OK)
         status = nzk_job_reproduce(&work.job, &work.provider, &work.receipt.manifest, &work.opening,
                                    &error);
-    nzk_stopwatch_lap(&work.watch, NZK_STAGE_DECODE);
-    const nzk_proving chosen = {.layers = work.chosen, .costs = work.watch.costs};
+    nzk_times_lap(&work.times, NZK_STAGE_DECODE);
+    const nzk_proving chosen = {.layers = work.chosen, .costs = work.times.costs};
     if (status == NZK_OK)
         status = nzk_job_prove(work.job, &chosen, &error);
-    nzk_stopwatch_lap(&work.watch, NZK_STAGE_PROOFS);
+    nzk_times_lap(&work.times, NZK_STAGE_PROOFS);
     if (status == NZK_OK)
         status = write_reply(&work, &error);
-    nzk_stopwatch_lap(&work.watch, NZK_STAGE_WRITE);
+    nzk_times_lap(&work.times, NZK_STAGE_WRITE);
     if (status == NZK_OK)
-        nzk_report_job(work.job, nzk_option_text(arguments, "output"), &work.watch, arguments);
+        nzk_report_job(work.job, nzk_option_text(arguments, "output"), &work.times, arguments);
     nzk_job_free(work.job);
     nzk_provider_close(&work.provider);
     nzk_prompt_opening_free(&work.opening);

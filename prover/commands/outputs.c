@@ -106,7 +106,7 @@ static void note_archive(const char *path, const nzk_archive *archive)
         nzk_complain("wrote %s, %s: proofs of %u of %u layers", path, size, proved, layers);
 }
 
-void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *watch,
+void nzk_report_job(const nzk_job *job, const char *path, const nzk_job_times *times,
                     const nzk_arguments *arguments)
 {
     const nzk_manifest *manifest = &job->archive.manifest;
@@ -116,7 +116,7 @@ void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *w
         if (path != NULL && nzk_is_terminal(stderr))
             note_archive(path, &job->archive);
         if (timed)
-            nzk_stopwatch_report(NULL, watch, job);
+            nzk_times_report(NULL, times, job);
         return;
     }
     json_t *report = nzk_answer_json(&manifest->statement, &job->prompt);
@@ -126,6 +126,6 @@ void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *w
                             nzk_json_hex(&manifest->model_id, sizeof manifest->model_id));
     }
     if (timed && report != NULL)
-        nzk_stopwatch_report(report, watch, job);
+        nzk_times_report(report, times, job);
     nzk_print_json(report);
 }

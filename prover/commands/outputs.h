@@ -21,7 +21,7 @@ json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening
 
 /* Prints a finished job as --json and --timings ask: its answer on standard output, and on a
  * terminal what was written. `path` is that of its archive, or NULL. */
-void nzk_report_job(const nzk_job *job, const char *path, const nzk_stopwatch *watch,
+void nzk_report_job(const nzk_job *job, const char *path, const nzk_job_times *times,
                     const nzk_arguments *arguments);
 
 #endif

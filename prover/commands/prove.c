@@ -16,7 +16,7 @@ typedef struct {
     nzk_request request;
     nzk_provider provider;
     nzk_job *job;
-    nzk_stopwatch watch;
+    nzk_job_times times;
 
     /* The leader's, in a resumable run. */
     char *keep_path;
@@ -98,7 +98,7 @@ static nzk_status prove_layers(proving *work, nzk_error *error)
 {
     nzk_status status = work->keep_path != NULL ? start_keeping(work, error) : NZK_OK;
     status = nzk_team_share(work->team, 0, status, NULL, 0, error);
-    const nzk_proving all = {.keep_path = work->keep_path, .costs = work->watch.costs};
+    const nzk_proving all = {.keep_path = work->keep_path, .costs = work->times.costs};
     return status == NZK_OK ? nzk_job_prove(work->job, &all, error) : status;
 }
 
@@ -112,8 +112,8 @@ static nzk_status finish(proving *work, nzk_error *error)
         return status;
     if (work->keep_path != NULL)
         (void)unlink(work->keep_path);
-    nzk_stopwatch_lap(&work->watch, NZK_STAGE_WRITE);
-    nzk_report_job(work->job, work->path, &work->watch, work->arguments);
+    nzk_times_lap(&work->times, NZK_STAGE_WRITE);
+    nzk_report_job(work->job, work->path, &work->times, work->arguments);
     return NZK_OK;
 }
 
@@ -128,14 +128,14 @@ static nzk_status prove(proving *work, bool resumable, nzk_error *error)
             nzk_team_share(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
                            NULL, 0, error);
     if (status == NZK_OK)
-        status = nzk_answer_timed(&work->job, &work->provider, team, &work->request, &work->watch,
+        status = nzk_answer_timed(&work->job, &work->provider, team, &work->request, &work->times,
                                   error);
     if (status == NZK_OK)
         status = seal(work, error);
-    nzk_stopwatch_lap(&work->watch, NZK_STAGE_BOUNDARIES);
+    nzk_times_lap(&work->times, NZK_STAGE_BOUNDARIES);
     if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
         status = prove_layers(work, error);
-    nzk_stopwatch_lap(&work->watch, NZK_STAGE_PROOFS);
+    nzk_times_lap(&work->times, NZK_STAGE_PROOFS);
     return status == NZK_OK && team->rank == 0 ? finish(work, error) : status;
 }
 
@@ -146,7 +146,7 @@ static nzk_status prove_prompt(const nzk_arguments *arguments, const nzk_team *t
                     .team = team,
                     .path = nzk_option_text(arguments, "output"),
                     .opening_path = nzk_option_text(arguments, "private-prompt")};
-    nzk_stopwatch_start(&work.watch);
+    nzk_times_start(&work.times);
     nzk_status status = prove(&work, resumable, error);
     nzk_job_free(work.job);
     nzk_provider_close(&work.provider);

@@ -5,8 +5,8 @@
 
 static int run(const nzk_arguments *arguments)
 {
-    nzk_stopwatch watch;
-    nzk_stopwatch_start(&watch);
+    nzk_job_times times;
+    nzk_times_start(&times);
     nzk_request request = {0};
     nzk_provider provider = {0};
     nzk_job *job = NULL;
@@ -17,9 +17,9 @@ static int run(const nzk_arguments *arguments)
     if (status == NZK_OK)
         status = nzk_open_provider(&provider, arguments, &nzk_team_alone, &error);
     if (status == NZK_OK)
-        status = nzk_answer_timed(&job, &provider, &nzk_team_alone, &request, &watch, &error);
+        status = nzk_answer_timed(&job, &provider, &nzk_team_alone, &request, &times, &error);
     if (status == NZK_OK)
-        nzk_report_job(job, NULL, &watch, arguments);
+        nzk_report_job(job, NULL, &times, arguments);
     nzk_job_free(job);
     nzk_provider_close(&provider);
     nzk_bytes_free(&request.prompt);

@@ -12,38 +12,38 @@ static const char *const stage_names[NZK_STAGE_COUNT] = {"load", "decode", "boun
 static const char *const half_names[] = {
     [NZK_ATTENTION_HALF] = "attention", [NZK_MLP_HALF] = "mlp"};
 
-void nzk_stopwatch_start(nzk_stopwatch *watch)
+void nzk_times_start(nzk_job_times *times)
 {
-    memset(watch, 0, sizeof *watch);
-    watch->mark = nzk_seconds();
+    memset(times, 0, sizeof *times);
+    times->mark = nzk_seconds();
 }
 
-void nzk_stopwatch_lap(nzk_stopwatch *watch, nzk_stage stage)
+void nzk_times_lap(nzk_job_times *times, nzk_stage stage)
 {
     double now = nzk_seconds();
-    watch->stages[stage] += now - watch->mark;
-    watch->mark = now;
+    times->stages[stage] += now - times->mark;
+    times->mark = now;
 }
 
 nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
-                            const nzk_request *request, nzk_stopwatch *watch, nzk_error *error)
+                            const nzk_request *request, nzk_job_times *times, nzk_error *error)
 {
     nzk_status status = nzk_job_start(out, provider, team, request, error);
     if (status == NZK_OK)
         status = nzk_provider_preload(provider, team, error);
-    nzk_stopwatch_lap(watch, NZK_STAGE_LOAD);
+    nzk_times_lap(times, NZK_STAGE_LOAD);
     if (status == NZK_OK)
         status = nzk_job_decode(*out, error);
-    nzk_stopwatch_lap(watch, NZK_STAGE_DECODE);
+    nzk_times_lap(times, NZK_STAGE_DECODE);
     return status;
 }
 
-static json_t *proofs_json(nzk_timings *sum, const nzk_stopwatch *watch, const nzk_archive *archive)
+static json_t *proofs_json(nzk_timings *sum, const nzk_job_times *times, const nzk_archive *archive)
 {
     json_t *proofs = json_array();
     for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
         for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++) {
-            const nzk_proof_cost *cost = &watch->costs[layer][half];
+            const nzk_proof_cost *cost = &times->costs[layer][half];
             if (cost->seconds == 0)
                 continue;
             for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
@@ -59,13 +59,13 @@ static json_t *proofs_json(nzk_timings *sum, const nzk_stopwatch *watch, const n
     return proofs;
 }
 
-static json_t *timings_json(const nzk_stopwatch *watch, const nzk_job *job)
+static json_t *timings_json(const nzk_job_times *times, const nzk_job *job)
 {
     nzk_timings sum = {0};
-    json_t *proofs = proofs_json(&sum, watch, &job->archive);
+    json_t *proofs = proofs_json(&sum, times, &job->archive);
     json_t *stages = json_object(), *phases = json_object();
     for (nzk_stage stage = 0; stage < NZK_STAGE_COUNT; stage++)
-        json_object_set_new(stages, stage_names[stage], json_real(watch->stages[stage]));
+        json_object_set_new(stages, stage_names[stage], json_real(times->stages[stage]));
     for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
         json_object_set_new(phases, nzk_phase_name(phase), json_real(sum.seconds[phase]));
     return json_pack("{ss ss ss si si sI so so so}", "cpu", nzk_cpu_name(), "path",
@@ -114,9 +114,9 @@ static void print_proofs(const json_t *proofs, bool with_rank)
     }
 }
 
-void nzk_stopwatch_report(json_t *report, const nzk_stopwatch *watch, const nzk_job *job)
+void nzk_times_report(json_t *report, const nzk_job_times *times, const nzk_job *job)
 {
-    json_t *timings = timings_json(watch, job);
+    json_t *timings = timings_json(times, job);
     if (report != NULL) {
         json_object_set_new(report, "timings", timings);
         return;

@@ -20,19 +20,19 @@ typedef struct {
     double mark; /* when the last stage ended */
     double stages[NZK_STAGE_COUNT];
     nzk_proof_cost costs[NZK_MAX_LAYERS][3];
-} nzk_stopwatch;
+} nzk_job_times;
 
-void nzk_stopwatch_start(nzk_stopwatch *watch);
+void nzk_times_start(nzk_job_times *times);
 
 /* Adds the time since the last call to the stage. */
-void nzk_stopwatch_lap(nzk_stopwatch *watch, nzk_stage stage);
+void nzk_times_lap(nzk_job_times *times, nzk_stage stage);
 
 /* Starts a job, loads the weights and decodes the answer, with a lap for each of the two stages.
  * Free the job also after a failure. */
 nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
-                            const nzk_request *request, nzk_stopwatch *watch, nzk_error *error);
+                            const nzk_request *request, nzk_job_times *times, nzk_error *error);
 
 /* Sets "timings" in the report, or prints tables on standard error if that is NULL. */
-void nzk_stopwatch_report(json_t *report, const nzk_stopwatch *watch, const nzk_job *job);
+void nzk_times_report(json_t *report, const nzk_job_times *times, const nzk_job *job);
 
 #endif
