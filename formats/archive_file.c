@@ -5,7 +5,7 @@
 
 #include "formats/archive.h"
 #include "formats/card_members.h"
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "src/base/file.h"
 #include "src/base/hex.h"
 

@@ -3,7 +3,7 @@
 
 #include "formats/card_members.h"
 #include "formats/description_text.h"
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "src/base/file.h"
 
 static const char wanted[] = "a model card";

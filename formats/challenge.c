@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "formats/yaml.h"
 #include "src/statement/claim.h"
 #include "src/statement/tags.h"

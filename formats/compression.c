@@ -9,7 +9,9 @@
 
 enum {
     BLOCK_HEADER_SIZE = 3,
-    RUN_BLOCK = 1, /* one byte, repeated */
+    SINGLE_SEGMENT = 0x20,
+    MAX_WINDOW = 1 << 27, /* the most that the zstd program takes unasked */
+    RUN_BLOCK = 1,        /* one byte, repeated */
     SMALL_STREAM = 1 << 18,
     SMALL_LEVEL = 13, /* here the wrapping is a real share of the size */
     LARGE_LEVEL = 3
@@ -24,27 +26,47 @@ static nzk_status cut_off(nzk_error *error)
 static size_t frame_header_size(uint8_t descriptor)
 {
     static const size_t dictionary[] = {0, 1, 2, 4}, content[] = {0, 2, 4, 8};
-    bool single_segment = (descriptor & 0x20) != 0;
+    bool single_segment = (descriptor & SINGLE_SEGMENT) != 0;
     size_t window_or_small_size = !single_segment || descriptor >> 6 == 0 ? 1 : 0;
     return 5 + window_or_small_size + dictionary[descriptor & 3] + content[descriptor >> 6];
 }
 
+/* A single segment has no window, and may refer to all of itself. */
+static uint64_t window_of(const uint8_t *frame)
+{
+    if ((frame[4] & SINGLE_SEGMENT) != 0)
+        return NZK_MAX_CONTAINER_SIZE;
+    uint64_t base = UINT64_C(1) << (10 + (frame[5] >> 3));
+    return base + base / 8 * (frame[5] & 7);
+}
+
+typedef struct {
+    size_t blocks;
+    uint64_t least_window;
+} survey;
+
 /* Counting blocks bounds both the memory and the time before any of either is spent. It also keeps
  * out skippable frames and the other formats that the zstd program reads. */
-static nzk_status count_blocks(size_t *blocks, const uint8_t *data, size_t size, nzk_error *error)
+static nzk_status survey_frames(survey *out, const uint8_t *data, size_t size, nzk_error *error)
 {
+    *out = (survey){.least_window = MAX_WINDOW};
     size_t at = 0;
     do {
-        if (size - at < 5 && at == 0)
-            return cut_off(error);
-        if (size - at < 5 || memcmp(data + at, "\x28\xb5\x2f\xfd", 4) != 0)
+        if (size - at < 4 || memcmp(data + at, "\x28\xb5\x2f\xfd", 4) != 0)
             return nzk_fail(error, NZK_BAD_INPUT, "there is data that is not zstd at byte %zu", at);
+        if (size - at < 6)
+            return cut_off(error);
+        uint64_t window = window_of(data + at);
+        if (window > MAX_WINDOW)
+            return nzk_fail(error, NZK_BAD_INPUT, "its zstd window is past the limit of %d MiB",
+                            MAX_WINDOW >> 20);
+        out->least_window = window < out->least_window ? window : out->least_window;
         uint8_t descriptor = data[at + 4];
         at += frame_header_size(descriptor);
         for (uint32_t header = 0; (header & 1) == 0;) {
             if (at + BLOCK_HEADER_SIZE > size)
                 return cut_off(error);
-            if (++*blocks > NZK_MAX_ZSTD_BLOCKS)
+            if (++out->blocks > NZK_MAX_ZSTD_BLOCKS)
                 return nzk_fail(error, NZK_BAD_INPUT,
                                 "it has more zstd blocks than the limit of %d",
                                 NZK_MAX_ZSTD_BLOCKS);
@@ -62,31 +84,66 @@ static bool allocate(nzk_bytes *out, size_t size)
     return out->data != NULL;
 }
 
+static nzk_status judge(size_t result, nzk_error *error)
+{
+    if (!ZSTD_isError(result))
+        return NZK_OK;
+    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
+        return nzk_no_memory(error);
+    return nzk_fail(error, NZK_BAD_INPUT, "the file is damaged (zstd: %s)",
+                    ZSTD_getErrorName(result));
+}
+
+/* Decoded in one piece, a frame may refer further back than its window. The zstd program keeps only
+ * the window, and would then hand tar other bytes, or none. So decode again as it does. */
+static nzk_status check_as_stream(const nzk_bytes *expected, const uint8_t *data, size_t size,
+                                  nzk_error *error)
+{
+    ZSTD_DCtx *context = ZSTD_createDCtx();
+    nzk_status status = context == NULL ? nzk_no_memory(error) : NZK_OK;
+    ZSTD_inBuffer input = {data, size, 0};
+    uint8_t buffer[1 << 14];
+    for (size_t at = 0; status == NZK_OK && at < expected->size;) {
+        ZSTD_outBuffer output = {buffer, sizeof buffer, 0};
+        size_t before = input.pos;
+        status = judge(ZSTD_decompressStream(context, &output, &input), error);
+        bool stalled = output.pos == 0 && input.pos == before;
+        if (status == NZK_OK && (stalled || output.pos > expected->size - at ||
+                                 memcmp(buffer, expected->data + at, output.pos) != 0))
+            status = nzk_fail(error, NZK_BAD_INPUT,
+                              "the file is damaged (zstd: it refers beyond its window)");
+        at += output.pos;
+    }
+    ZSTD_freeDCtx(context);
+    return status;
+}
+
 nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_error *error)
 {
     *out = (nzk_bytes){0};
-    size_t blocks = 0;
-    nzk_status status = count_blocks(&blocks, data, size, error);
+    survey found;
+    nzk_status status = survey_frames(&found, data, size, error);
     if (status != NZK_OK)
         return status;
-    bool capped = blocks >= NZK_MAX_CONTAINER_SIZE / ZSTD_BLOCKSIZE_MAX;
-    size_t room = capped ? NZK_MAX_CONTAINER_SIZE : blocks * ZSTD_BLOCKSIZE_MAX;
+    bool capped = found.blocks >= NZK_MAX_CONTAINER_SIZE / ZSTD_BLOCKSIZE_MAX;
+    size_t room = capped ? NZK_MAX_CONTAINER_SIZE : found.blocks * ZSTD_BLOCKSIZE_MAX;
     if (!allocate(out, room))
         return nzk_no_memory(error);
     size_t result = ZSTD_decompress(out->data, room, data, size);
-    if (!ZSTD_isError(result)) {
+    if (capped && ZSTD_getErrorCode(result) == ZSTD_error_dstSize_tooSmall)
+        status = nzk_fail(error, NZK_BAD_INPUT, "it unpacks to more than the limit of %d MiB",
+                          NZK_MAX_CONTAINER_SIZE >> 20);
+    else
+        status = judge(result, error);
+    if (status == NZK_OK) {
         out->size = result;
         out->data[result] = 0;
-        return NZK_OK;
+        if (result > found.least_window)
+            status = check_as_stream(out, data, size, error);
     }
-    nzk_bytes_free(out);
-    if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
-        return nzk_no_memory(error);
-    if (capped && ZSTD_getErrorCode(result) == ZSTD_error_dstSize_tooSmall)
-        return nzk_fail(error, NZK_BAD_INPUT, "it unpacks to more than the limit of %d MiB",
-                        NZK_MAX_CONTAINER_SIZE >> 20);
-    return nzk_fail(error, NZK_BAD_INPUT, "the file is damaged (zstd: %s)",
-                    ZSTD_getErrorName(result));
+    if (status != NZK_OK)
+        nzk_bytes_free(out);
+    return status;
 }
 
 void nzk_decompress_start(nzk_bytes *out, const uint8_t *data, size_t size, size_t most)

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "formats/container.h"
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "src/base/file.h"
 #include "src/statement/statement.h"
 

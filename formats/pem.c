@@ -3,7 +3,7 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "src/base/text.h"
 
 enum {

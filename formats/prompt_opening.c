@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/identify.h"
 #include "formats/manifest.h"
+#include "formats/stored.h"
 #include "formats/yaml.h"
 #include "src/base/file.h"
 #include "src/statement/chain.h"

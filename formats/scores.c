@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "src/base/json.h"
 
 enum {

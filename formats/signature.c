@@ -5,8 +5,8 @@
 #include <openssl/pem.h>
 #include <unistd.h>
 
-#include "formats/identify.h"
 #include "formats/pem.h"
+#include "formats/stored.h"
 #include "src/base/file.h"
 
 static nzk_status openssl_failed(nzk_error *error, const char *task)

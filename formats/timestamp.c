@@ -7,8 +7,8 @@
 #include <string.h>
 #include <time.h>
 
-#include "formats/identify.h"
 #include "formats/pem.h"
+#include "formats/stored.h"
 
 struct nzk_authorities {
     STACK_OF(X509) * certificates;

@@ -8,7 +8,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "formats/yaml.h"
 #include "src/base/file.h"
 #include "src/base/hex.h"
@@ -64,7 +64,7 @@ static void read_entry(nzk_trusted *out, nzk_yaml *yaml, nzk_yaml_node *node)
              NZK_OK)
         nzk_yaml_refuse(yaml, node, "the id of \"%s\": %s", node->name, cause.message);
     else
-        memcpy(out->name, node->name, strlen(node->name));
+        memcpy(out->name, node->name, strlen(node->name) + 1);
 }
 
 static void read_models(nzk_trust *out, nzk_yaml *yaml, const nzk_yaml_node *models)
@@ -241,7 +241,7 @@ static nzk_status insert(nzk_trust *trust, const char *name, const nzk_digest *i
         return nzk_no_memory(error);
     trust->models = models;
     models[trust->count] = (nzk_trusted){.id = *id};
-    memcpy(models[trust->count++].name, name, strlen(name));
+    memcpy(models[trust->count++].name, name, strlen(name) + 1);
     qsort(models, trust->count, sizeof *models, compare_names);
     return NZK_OK;
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/identify.h"
+#include "formats/stored.h"
 #include "formats/yaml.h"
 #include "src/base/hex.h"
 #include "src/base/parse.h"

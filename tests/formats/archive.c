@@ -176,6 +176,7 @@ typedef struct {
 } repacking;
 
 #define PACK "tar --zstd -cf ../out.nzk "
+#define SET_WINDOW "dd of=../out.nzk bs=1 seek=5 conv=notrunc 2>../log"
 #define SQUEEZE " | zstd -q >../out.nzk"
 
 static const repacking repackings[] = {
@@ -186,6 +187,7 @@ static const repacking repackings[] = {
     {"seventh edition", PACK "--format=v7 .", NULL},
     {"an owner in another script", PACK "--format=posix --owner=Ольга:3000000 .", NULL},
     {"an empty folder", "mkdir signatures; " PACK ".", NULL},
+    {"a small window", "tar -c . | zstd -q --zstd=wlog=10 >../out.nzk", NULL},
     {"two frames",
      "tar -cf ../t .; (head -c 999 ../t | zstd -q; tail -c +1000 ../t | zstd -q) >../out.nzk",
      NULL},
@@ -220,6 +222,10 @@ static const repacking repackings[] = {
     {"zstd that tar takes for tar",
      "cp ../in.nzk ../out.nzk; printf ustar | dd of=../out.nzk bs=1 seek=257 conv=notrunc 2>../log",
      "also reads as an uncompressed tar"},
+    {"frame that outreaches its window", "cp ../in.nzk ../out.nzk; printf '\\0' | " SET_WINDOW,
+     "damaged (zstd"},
+    {"window that zstd would refuse", "cp ../in.nzk ../out.nzk; printf '\\240' | " SET_WINDOW,
+     "window is past the limit"},
     {"no end marker", "tar -b1 -c manifest.yaml | head -c -1024" SQUEEZE, "tar stream is cut off"},
     {"cut member", "tar -c manifest.yaml | head -c 900" SQUEEZE, "tar stream is cut off"},
     {"false header checksum",
