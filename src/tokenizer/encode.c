@@ -24,16 +24,20 @@ static nzk_status split(encoder *state, size_t step, const uint8_t *text, size_t
 static nzk_status cut(encoder *state, size_t step, const uint8_t *text, size_t size)
 {
     const pcre2_code *pattern = state->tokenizer->splitters[step].pattern;
-    nzk_status status = NZK_OK;
+    if (pattern == NULL)
+        return split(state, step + 1, text, size);
+    nzk_bytes masked = {0};
+    nzk_mask_later_characters(&masked, text, size);
+    nzk_status status = masked.failed ? nzk_no_memory(state->error) : NZK_OK;
     size_t at = 0;
-    while (pattern != NULL && at < size && status == NZK_OK) {
-        int code =
-            pcre2_match(pattern, text, size, at, PCRE2_NO_UTF_CHECK, state->match, state->limits);
-        if (code == PCRE2_ERROR_NOMATCH)
-            break;
+    while (at < size && status == NZK_OK) {
+        int code = pcre2_match(pattern, masked.data, size, at, PCRE2_NO_UTF_CHECK, state->match,
+                               state->limits);
+        if (code < 0 && code != PCRE2_ERROR_NOMATCH)
+            status =
+                nzk_fail(state->error, NZK_SYSTEM, "PCRE2 cannot split the text (error %d)", code);
         if (code < 0)
-            return nzk_fail(state->error, NZK_SYSTEM, "PCRE2 cannot split the text (error %d)",
-                            code);
+            break;
         const PCRE2_SIZE *found = pcre2_get_ovector_pointer(state->match);
         size_t start = found[0], end = found[1];
         status = split(state, step + 1, text + at, start - at);
@@ -41,6 +45,7 @@ static nzk_status cut(encoder *state, size_t step, const uint8_t *text, size_t s
             status = split(state, step + 1, text + start, end - start);
         at = end;
     }
+    nzk_bytes_free(&masked);
     return status == NZK_OK ? split(state, step + 1, text + at, size - at) : status;
 }
 

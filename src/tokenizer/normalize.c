@@ -63,7 +63,7 @@ static void decompose(nzk_bytes *out, const uint8_t *text, size_t size)
 
 /* Some versions of utf8proc swallow U+11A7 after a Hangul syllable. It composes with nothing, so
  * composing starts afresh there. */
-static void append_nfc(nzk_bytes *out, const uint8_t *text, size_t size)
+static void append_known_nfc(nzk_bytes *out, const uint8_t *text, size_t size)
 {
     nzk_bytes wide = {0};
     decompose(&wide, text, size);
@@ -79,6 +79,20 @@ static void append_nfc(nzk_bytes *out, const uint8_t *text, size_t size)
             nzk_utf8_append(out, characters[start + (size_t)i]);
     }
     nzk_bytes_free(&wide);
+}
+
+static void append_nfc(nzk_bytes *out, const uint8_t *text, size_t size)
+{
+    for (size_t at = 0; at < size;) {
+        int32_t character = 0;
+        size_t known = nzk_repertoire_prefix(text + at, size - at);
+        append_known_nfc(out, text + at, known);
+        at += known;
+        if (at < size) {
+            at += nzk_utf8_next(&character, text + at, size - at);
+            nzk_utf8_append(out, character);
+        }
+    }
 }
 
 void nzk_mark_spaces(nzk_bytes *out, const void *data, size_t size)

@@ -78,6 +78,13 @@ nzk_status nzk_setting_id(uint32_t *out, const json_t *value, nzk_error *error);
 #define NZK_PATTERN_MARKED_WORD NZK_SPACE_MARK "[^" NZK_SPACE_MARK "]*"
 nzk_status nzk_pattern_compile(pcre2_code **out, const char *written, nzk_error *error);
 
+/* repertoire.c */
+bool nzk_in_repertoire(int32_t character);
+size_t nzk_repertoire_prefix(const uint8_t *text, size_t size); /* bytes */
+/* Appends the text with, for each character outside the repertoire, one of the same length that is
+ * no letter, digit or space. */
+void nzk_mask_later_characters(nzk_bytes *out, const uint8_t *text, size_t size);
+
 /* normalize.c: these append to `out`, which the caller checks. */
 void nzk_normalize(nzk_bytes *out, const nzk_tokenizer *tokenizer, const uint8_t *text,
                    size_t size);

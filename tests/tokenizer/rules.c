@@ -134,6 +134,20 @@ static void nfc_orders_and_composes(void **state)
     check_ids(NFC MODEL("", "`\\uac00`:12,`\\u11a7`:13,", ""), "\u1100\u1161\u11a7", "12 13");
 }
 
+static void characters_after_unicode_14_stay_unassigned(void **state)
+{
+    (void)state;
+    size_t assigned = 0;
+    for (int32_t character = 0; character < 0x110000; character++)
+        assigned += nzk_in_repertoire(character);
+    assert_int_equal(assigned, 144697 + 65 + 2048 + 137468); /* controls, surrogates, private use */
+    /* A Kawi digit, and a combining mark that Unicode 15.0 would put after U+0323. */
+    check_ids("{`pre_tokenizer`:{`type`:`Digits`}," MODEL("", "`\U00011F50`:12,`a\U00011F50`:13,",
+                                                          "`a \U00011F50`"),
+              "a\U00011F50", "13");
+    check_ids(NFC MODEL("", "`\U0001E08F`:12,`\\u0323`:13,", ""), "a\U0001E08F\u0323", "0 12 13");
+}
+
 static void check_text(const char *json, const uint32_t *ids, size_t count, const char *expected)
 {
     nzk_tokenizer *tokenizer = must_load(json);
@@ -261,6 +275,7 @@ int main(void)
         cmocka_unit_test(pre_tokenizers),
         cmocka_unit_test(the_mongolian_vowel_separator_is_no_space),
         cmocka_unit_test(nfc_orders_and_composes),
+        cmocka_unit_test(characters_after_unicode_14_stay_unassigned),
         cmocka_unit_test(decoding),
         cmocka_unit_test(unsupported_settings_are_named),
         cmocka_unit_test(ambiguous_and_broken_files_are_refused),
