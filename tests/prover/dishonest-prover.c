@@ -35,8 +35,9 @@ static nzk_status start_job(nzk_job **out, cheat *plan, const nzk_request *reque
 {
     uint32_t layers = nzk_layer_count(&plan->provider.description), tampered = UINT32_MAX;
     const char *tensor = nzk_option_text(plan->arguments, "tensor");
-    plan->shift = (nzk_tamper){shift_cells, (void *)(tensor != NULL ? tensor : "output")};
-    plan->leave = (nzk_tamper){shift_cells, NULL};
+    plan->shift = (nzk_tamper){.change = shift_cells,
+                               .context = (void *)(tensor != NULL ? tensor : "output")};
+    plan->leave = (nzk_tamper){.change = shift_cells};
     nzk_status status = nzk_option_u32(&tampered, plan->arguments, "tamper", 0, layers - 2, error);
     if (status == NZK_OK)
         status = nzk_job_start(out, &plan->provider, &nzk_team_alone, request, error);
