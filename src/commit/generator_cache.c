@@ -67,6 +67,7 @@ static const char *const digests[NZK_SEGMENT_COUNT] = {
     "d7fed4abe8c4364b3b87b70a323b38a1c1ed7e0e13d5ef5338f54c74f72cba4b",
     "cafd8a235acbe85d89cd5b56c546a0cb3bdbec6e9b9d9e33f21dd98c6f28db5f",
     "bbb92946d10916186e4a0e34f67aee9ae186f38f6802b12c380c5e0295f7ac9f",
+    "6341472a7b24612d376a2415be3228fc1cf05ebaea7c2cfc428f053dff11e6ad",
 };
 
 size_t nzk_segment_end(size_t segment)

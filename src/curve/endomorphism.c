@@ -1,12 +1,10 @@
 #include "src/curve/endomorphism.h"
 
-#include <string.h>
-
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "encoded scalars are read as words");
 
 /* In Montgomery form. It goes with
  * lambda = 0x06819a58283e528e511db4d81cf70f5a0fed467d47c033af2aa9d2e050aa0e4f. */
-static const nzk_coordinate beta = {
+const nzk_coordinate nzk_twist_factor = {
     {0x02021cf6619a153d, 0x9e8c26974980b78e, 0x2a676d5cc87a4666, 0x15d8049da7a17876}};
 
 /* (A, A + B) and (-B, A) are a shortest basis of the pairs (u, v) with u + lambda v = 0 mod q. */
@@ -21,7 +19,7 @@ static const uint64_t sum_over_order[4] = {0xc35fbd4d086862e0, 0x31f025680000000
 
 void nzk_point_twist(nzk_point *out, const nzk_point *point)
 {
-    nzk_coordinate_mul(&out->x, &point->x, &beta);
+    nzk_coordinate_mul(&out->x, &point->x, &nzk_twist_factor);
     out->y = point->y;
 }
 
@@ -48,16 +46,4 @@ void nzk_scalar_split(nzk_wide halves[2], const nzk_scalar *value)
     const nzk_double_word low = (nzk_double_word)words[1] << 64 | words[0];
     halves[0] = (nzk_wide)(low - first * BASIS_A - second * BASIS_B);
     halves[1] = (nzk_wide)(second * BASIS_A - first * (BASIS_A + BASIS_B));
-}
-
-void nzk_sparse_digits(int8_t digits[NZK_HALF_DIGITS], nzk_wide half, unsigned width)
-{
-    const int range = 1 << width;
-    for (size_t i = 0; i < NZK_HALF_DIGITS; i++) {
-        int digit = half & 1 ? (int)(half & (range - 1)) : 0;
-        if (digit > range / 2)
-            digit -= range;
-        digits[i] = (int8_t)digit;
-        half = (half - digit) >> 1;
-    }
 }

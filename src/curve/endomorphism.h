@@ -5,18 +5,12 @@
 
 #include "src/curve/point.h"
 
-enum {
-    NZK_HALF_DIGITS = 128
-};
+extern const nzk_coordinate nzk_twist_factor; /* beta */
 
 void nzk_point_twist(nzk_point *out, const nzk_point *point);
 
 /* value = halves[0] + lambda halves[1], both below 0.87 2^127 in size. An integer below 2^125 in
  * size is its own first half. */
 void nzk_scalar_split(nzk_wide halves[2], const nzk_scalar *value);
-
-/* half = sum digits[i] 2^i. Among any `width` (2 to 7) neighbours at most one digit is not 0, and
- * that one is odd and below 2^(width - 1) in size. */
-void nzk_sparse_digits(int8_t digits[NZK_HALF_DIGITS], nzk_wide half, unsigned width);
 
 #endif

@@ -1,7 +1,6 @@
 #include "src/curve/point.h"
 
 #include <stdatomic.h>
-#include <string.h>
 
 #include "src/curve/endomorphism.h"
 #include "src/curve/jacobian.h"
@@ -91,24 +90,23 @@ void nzk_point_add(nzk_point *out, const nzk_point *a, const nzk_point *b)
     nzk_jacobian_to_point(out, &sum);
 }
 
+/* The halves of the factor share their doublings. */
 void nzk_point_mul(nzk_point *out, const nzk_scalar *factor, const nzk_point *point)
 {
     nzk_wide halves[2];
-    int8_t digits[2][NZK_HALF_DIGITS];
-    nzk_point terms[2][2]; /* [half][negative] */
+    nzk_point terms[4] = {[1] = *point}; /* by a bit of each half */
     nzk_scalar_split(halves, factor);
-    terms[0][0] = *point;
-    nzk_point_twist(&terms[1][0], point);
-    for (size_t half = 0; half < 2; half++) {
-        nzk_sparse_digits(digits[half], halves[half], 2);
-        nzk_point_negate(&terms[half][1], &terms[half][0]);
-    }
+    nzk_point_twist(&terms[2], point);
+    for (size_t half = 0; half < 2; half++)
+        if (halves[half] < 0) {
+            halves[half] = -halves[half];
+            nzk_point_negate(&terms[1 + half], &terms[1 + half]);
+        }
+    nzk_point_add(&terms[3], &terms[1], &terms[2]);
     nzk_jacobian sum = {0};
-    for (size_t bit = NZK_HALF_DIGITS; bit-- > 0;) {
+    for (int bit = 126; bit >= 0; bit--) {
         nzk_jacobian_double(&sum);
-        for (size_t half = 0; half < 2; half++)
-            if (digits[half][bit] != 0)
-                nzk_jacobian_add(&sum, &terms[half][digits[half][bit] < 0]);
+        nzk_jacobian_add(&sum, &terms[(halves[0] >> bit & 1) + 2 * (halves[1] >> bit & 1)]);
     }
     nzk_jacobian_to_point(out, &sum);
 }

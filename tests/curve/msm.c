@@ -47,11 +47,11 @@ static void free_points(known_points *known)
     free(known->logarithms);
 }
 
-static void assert_sum(const nzk_point *found, const known_points *known, size_t first,
-                       const nzk_scalar *scalars, size_t count)
+static void assert_sum(const nzk_point *found, const known_points *known, const nzk_scalar *scalars,
+                       size_t count)
 {
     nzk_scalar logarithm;
-    nzk_vector_dot(&logarithm, scalars, known->logarithms + first, count);
+    nzk_vector_dot(&logarithm, scalars, known->logarithms, count);
     const nzk_point expected = plain_msm(&logarithm, &known->base, 1);
     assert_points_equal(found, &expected);
 }
@@ -61,7 +61,7 @@ static void check_msm(const known_points *known, const nzk_scalar *scalars, size
     nzk_point sum;
     nzk_error error;
     assert_ok(nzk_msm(&sum, scalars, known->points, count, &error), &error);
-    assert_sum(&sum, known, 0, scalars, count);
+    assert_sum(&sum, known, scalars, count);
 }
 
 static void check_batch(nzk_adder *adder, test_random *random, size_t count, size_t distinct)
@@ -184,41 +184,80 @@ static void parts_of_every_kind_and_length_add_up(void **state)
         nzk_point sum;
         nzk_error error;
         assert_ok(nzk_msm_parts(&sum, parts, 3, &error), &error);
-        assert_sum(&sum, &known, 0, scalars, SCALARS + bits % 4);
+        assert_sum(&sum, &known, scalars, SCALARS + bits % 4);
         check_msm(&known, scalars, SCALARS);
     }
     free(scalars);
     free_points(&known);
 }
 
-static void check_fold(test_random *random, size_t count, size_t arity, size_t distinct)
+/* Returns the additions that it took. */
+static uint64_t check_fold(const nzk_point *points, size_t count, const nzk_scalar *factors,
+                           size_t arity)
 {
     const size_t sums = (count + arity - 1) / arity;
-    known_points known = draw_known_points(random, count, distinct);
     nzk_point *out = cleared_memory(sums, sizeof *out);
-    nzk_scalar *factors = draw_scalars(random, arity);
-    if (arity > 2) {
-        factors[0] = nzk_scalar_one;
-        factors[2] = scalar_of((nzk_wide)count % 3 - 1);
-    }
     nzk_error error;
-    assert_ok(nzk_points_fold(out, known.points, count, factors, arity, &error), &error);
+    const uint64_t before = nzk_point_additions();
+    assert_ok(nzk_points_fold(out, points, count, factors, arity, &error), &error);
+    const uint64_t additions = nzk_point_additions() - before;
     for (size_t i = 0; i < sums; i++) {
         const size_t left = count - i * arity;
-        assert_sum(&out[i], &known, i * arity, factors, left < arity ? left : arity);
+        const nzk_point expected =
+            plain_msm(factors, points + i * arity, left < arity ? left : arity);
+        assert_points_equal(&out[i], &expected);
     }
-    free(factors);
     free(out);
-    free_points(&known);
+    return additions;
 }
 
-static void folds_are_right(void **state)
+static void every_path_folds_unrelated_points(void **state)
 {
     (void)state;
+    enum {
+        COUNT = 2 * NZK_ADDER_BATCH + 3
+    };
+    const nzk_path usual = nzk_cpu_path();
     test_random random = {8};
-    for (size_t arity = 1; arity <= NZK_FOLD_MOST; arity++)
-        check_fold(&random, 37 + arity, arity, arity % 2 ? 2 : 50);
-    check_fold(&random, 2 * NZK_ADDER_BATCH + 3, 2, 1000);
+    static nzk_point points[COUNT];
+    for (size_t i = 0; i < COUNT; i++)
+        points[i] = draw_point(&random);
+    for (nzk_path path = 0; path < NZK_PATH_COUNT; path++) {
+        if (!nzk_cpu_use(path))
+            continue;
+        for (size_t arity = 1; arity <= NZK_FOLD_MOST; arity *= 2) {
+            nzk_scalar *factors = draw_scalars(&random, arity);
+            /* Sums made one by one take twice the additions, so this shows that the kernel ran. */
+            assert_in_range(check_fold(points, 9 * arity, factors, arity), 0,
+                            9 * (130 + 48 * arity));
+            free(factors);
+        }
+    }
+    assert_true(nzk_cpu_use(usual));
+    check_fold(points, COUNT, (nzk_scalar[]){nzk_scalar_one, scalar_of(-1234567)}, 2);
+    for (int small = -20; small <= 20; small++)
+        check_fold(points, 7, (nzk_scalar[]){scalar_of(small), scalar_of(small / 3)}, 2);
+}
+
+static void folds_of_related_points_are_right(void **state)
+{
+    (void)state;
+    test_random random = {9};
+    for (size_t arity = 1; arity <= NZK_FOLD_MOST; arity++) {
+        known_points known = draw_known_points(&random, 20, 1 + arity);
+        nzk_scalar *factors = draw_scalars(&random, arity);
+        factors[0] = nzk_scalar_one;
+        check_fold(known.points, 20, factors, arity);
+        free(factors);
+        free_points(&known);
+    }
+    nzk_point twice[2] = {draw_point(&random)};
+    const nzk_scalar ones[2] = {nzk_scalar_one, nzk_scalar_one};
+    check_fold(twice, 2, ones, 2);
+    twice[1] = twice[0];
+    check_fold(twice, 2, ones, 2);
+    nzk_point_negate(&twice[1], &twice[0]);
+    check_fold(twice, 2, ones, 2);
 }
 
 int main(void)
@@ -228,7 +267,8 @@ int main(void)
         cmocka_unit_test(sums_of_every_size_are_right),
         cmocka_unit_test(repeated_points_and_scalars_are_right),
         cmocka_unit_test(parts_of_every_kind_and_length_add_up),
-        cmocka_unit_test(folds_are_right),
+        cmocka_unit_test(every_path_folds_unrelated_points),
+        cmocka_unit_test(folds_of_related_points_are_right),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

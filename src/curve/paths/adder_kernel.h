@@ -1,5 +1,8 @@
 /* The adder's kernel, compiled once for each path. A first pass multiplies up the denominators of
  * the slopes; a second, backwards, peels their inverses off the inverse of the product. */
+#ifndef NZK_CURVE_PATHS_ADDER_KERNEL_H
+#define NZK_CURVE_PATHS_ADDER_KERNEL_H
+
 #include "src/curve/adder.h"
 #include "src/field/cpu.h"
 #include "src/field/lanes.h"
@@ -184,3 +187,5 @@ NZK_KERNEL void add_batch(void *scratch, const nzk_addition *batch, size_t count
 
 NZK_PATH_DECLARE(nzk_adder_kernel, nzk_adder_kernel);
 const nzk_adder_kernel NZK_PATH_NAME(nzk_adder_kernel) = {add_batch};
+
+#endif

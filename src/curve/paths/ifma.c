@@ -1,2 +1,3 @@
 #define NZK_LANES_IFMA
 #include "src/curve/paths/adder_kernel.h"
+#include "src/curve/paths/fold_kernel.h"
