@@ -7,6 +7,8 @@
 #include <time.h>
 
 #include "src/base/parallel.h"
+#include "src/curve/adder.h"
+#include "src/curve/msm.h"
 #include "src/field/coordinate.h"
 #include "src/field/cpu.h"
 #include "src/field/vector.h"
@@ -18,6 +20,7 @@ enum {
     WIDTH = 768,
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
+    TERMS = 1 << 15,
     LEAST_ROUNDS = 5
 };
 #define KERNEL_SECONDS 0.15
@@ -26,6 +29,8 @@ static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
 static nzk_coordinate coordinates[COUNT], roots[COUNT];
 static int64_t narrow[TOKENS * WIDTH], wide[COUNT];
 static nzk_wide sums[LINES + TOKENS * COUNT];
+static nzk_point points[TERMS], point_sums[NZK_ADDER_BATCH];
+static nzk_adder *adder;
 static int32_t *weights;
 static nzk_error error;
 
@@ -191,6 +196,25 @@ static size_t matmul_many(void)
     return matmul(TOKENS, COUNT, WIDTH);
 }
 
+static size_t add_points(void)
+{
+    nzk_adder_run(adder, NZK_ADDER_BATCH);
+    return NZK_ADDER_BATCH;
+}
+
+static size_t msm(void)
+{
+    insist(nzk_msm(point_sums, a, points, TERMS, &error));
+    return TERMS;
+}
+
+static size_t msm_weights(void)
+{
+    const nzk_msm_part part = {.weights = weights, .points = points, .count = TERMS};
+    insist(nzk_msm_parts(point_sums, &part, 1, &error));
+    return TERMS;
+}
+
 static const struct {
     const char *name, *unit;
     size_t (*run)(void);
@@ -217,6 +241,9 @@ static const struct {
     {"vector_combine_matrix", "weight", combine_matrix},
     {"matmul, 1 token", "weight", matmul_one},
     {"matmul, 32 tokens", "product", matmul_many},
+    {"point addition, in a batch", "addition", add_points},
+    {"msm, 2^15 full scalars", "term", msm},
+    {"msm, 2^15 of 21 bits", "term", msm_weights},
 };
 
 static double cpu_seconds(void)
@@ -253,7 +280,22 @@ static void fill(void)
     weights = malloc(sizeof *weights * LINES * WIDTH);
     insist(weights ? NZK_OK : nzk_no_memory(&error));
     for (size_t i = 0; i < (size_t)LINES * WIDTH; i++)
-        weights[i] = (int32_t)wide[i % COUNT] >> 11;
+        weights[i] = (int32_t)a[i % LINES].limbs[2] >> 11;
+}
+
+static void fill_points(void)
+{
+    nzk_coordinate_from_int(&points[0].x, -1);
+    nzk_coordinate_from_int(&points[0].y, 2);
+    nzk_point_mul(&points[1], b, &points[0]);
+    for (size_t i = 2; i < TERMS; i++)
+        nzk_point_add(&points[i], &points[i - 1], &points[i - 2]);
+    adder = nzk_adder_new(0);
+    insist(adder ? NZK_OK : nzk_no_memory(&error));
+    for (size_t i = 0; i < NZK_ADDER_BATCH; i++)
+        adder->batch[i] = (nzk_addition){.a = nzk_reference_to(&points[2 * i], 0),
+                                         .b = nzk_reference_to(&points[2 * i + 1], 0),
+                                         .out = &point_sums[i]};
 }
 
 int main(int argc, char **argv)
@@ -261,11 +303,13 @@ int main(int argc, char **argv)
     nzk_threads_set(1);
     insist(nzk_cpu_start(&error));
     fill();
+    fill_points();
     printf("%s, %s path, one thread\n", nzk_cpu_name(), nzk_path_name(nzk_cpu_path()));
     for (size_t k = 0; k < sizeof kernels / sizeof kernels[0]; k++)
         if (argc < 2 || strstr(kernels[k].name, argv[1]))
             printf("%-32s %10.3f ns/%s\n", kernels[k].name, 1e9 * best_seconds(kernels[k].run),
                    kernels[k].unit);
+    nzk_adder_free(adder);
     free(weights);
     return 0;
 }
