@@ -17,12 +17,6 @@
 #include "src/statement/claim.h"
 #include "src/tokenizer/tokenizer.h"
 
-static void expect(bool property)
-{
-    if (!property)
-        abort();
-}
-
 static void mend_tar_checksums(nzk_bytes *tar)
 {
     enum {
@@ -74,10 +68,10 @@ static void use_archive(const nzk_archive *archive)
     nzk_error error;
     nzk_timestamp stamp;
     for (size_t i = 0; i < archive->signature_count; i++)
-        expect(nzk_signature_check(archive, i, &error) != NZK_SYSTEM);
+        fuzz_expect(nzk_signature_check(archive, i, &error) != NZK_SYSTEM);
     for (size_t i = 0; i < archive->timestamp_count; i++) {
-        expect(nzk_timestamp_check(&stamp, archive, i, NULL, &error) != NZK_SYSTEM);
-        expect(!stamp.trusted);
+        fuzz_expect(nzk_timestamp_check(&stamp, archive, i, NULL, &error) != NZK_SYSTEM);
+        fuzz_expect(!stamp.trusted);
     }
     for (uint32_t layer = 0; archive->card != NULL && layer < archive->manifest.layer_count;
          layer++) {
@@ -85,7 +79,7 @@ static void use_archive(const nzk_archive *archive)
         if (nzk_path_holds(&archive->manifest, archive->card, layer) &&
             nzk_claim_build(&claim, &archive->manifest, archive->card, layer, NZK_WHOLE, &error) ==
                 NZK_OK)
-            expect(claim.layer == layer);
+            fuzz_expect(claim.layer == layer);
     }
 }
 
@@ -96,7 +90,7 @@ static bool run_archive(const uint8_t *data, size_t size)
     nzk_error error;
     nzk_member first;
     bool peeked = nzk_container_first(&first, &stream, file.data, file.size);
-    expect(!peeked || first.data + first.size <= stream.data + stream.size);
+    fuzz_expect(!peeked || first.data + first.size <= stream.data + stream.size);
     bool good = nzk_archive_decode(&archive, file.data, file.size, &error) == NZK_OK;
     if (good)
         use_archive(&archive);
@@ -113,9 +107,9 @@ static bool run_manifest(const uint8_t *data, size_t size)
     if (nzk_manifest_decode(&manifest, data, size, &error) != NZK_OK)
         return false;
     nzk_bytes text = {0};
-    expect(nzk_manifest_encode(&text, &manifest, &error) == NZK_OK);
-    expect(nzk_manifest_decode(&again, text.data, text.size, &error) == NZK_OK);
-    expect(nzk_manifest_compare(&manifest, &again, &error) == NZK_OK);
+    fuzz_expect(nzk_manifest_encode(&text, &manifest, &error) == NZK_OK);
+    fuzz_expect(nzk_manifest_decode(&again, text.data, text.size, &error) == NZK_OK);
+    fuzz_expect(nzk_manifest_compare(&manifest, &again, &error) == NZK_OK);
     nzk_bytes_free(&text);
     nzk_manifest_free(&again);
     nzk_manifest_free(&manifest);
@@ -129,9 +123,9 @@ static bool run_card(const uint8_t *data, size_t size)
     nzk_error error;
     bool good = nzk_card_decode(&card, file.data, file.size, &error) == NZK_OK;
     if (good) {
-        expect(nzk_card_encode(&written, card, &error) == NZK_OK);
-        expect(nzk_card_decode(&again, written.data, written.size, &error) == NZK_OK);
-        expect(memcmp(&card->id, &again->id, sizeof card->id) == 0);
+        fuzz_expect(nzk_card_encode(&written, card, &error) == NZK_OK);
+        fuzz_expect(nzk_card_decode(&again, written.data, written.size, &error) == NZK_OK);
+        fuzz_expect(memcmp(&card->id, &again->id, sizeof card->id) == 0);
     }
     nzk_card_free(again);
     nzk_card_free(card);
@@ -145,7 +139,7 @@ static bool decodes_as_key(const uint8_t *data, size_t size)
     nzk_key key;
     nzk_error error;
     bool good = nzk_key_decode(&key, data, size, &error) == NZK_OK;
-    expect(good == (key.card != NULL));
+    fuzz_expect(good == (key.card != NULL));
     nzk_key_free(&key);
     return good;
 }
@@ -174,10 +168,10 @@ static void use_tokenizer(const nzk_tokenizer *tokenizer, const uint8_t *text, s
         NZK_OK)
         return;
     for (size_t i = 0; i < count; i++)
-        expect(ids[i] < nzk_tokenizer_size(tokenizer));
+        fuzz_expect(ids[i] < nzk_tokenizer_size(tokenizer));
     nzk_bytes decoded = {0};
-    expect(nzk_tokenizer_decode(&decoded, tokenizer, ids, count, &error) == NZK_OK);
-    expect(nzk_utf8_valid(decoded.data, decoded.size));
+    fuzz_expect(nzk_tokenizer_decode(&decoded, tokenizer, ids, count, &error) == NZK_OK);
+    fuzz_expect(nzk_utf8_valid(decoded.data, decoded.size));
     nzk_bytes_free(&decoded);
     free(ids);
 }
@@ -204,9 +198,9 @@ static bool run_safetensors(const uint8_t *data, size_t size)
     bool good = nzk_safetensors_parse(&file, data, size, &error) == NZK_OK;
     for (size_t i = 0; good && i < file.count; i++) {
         const nzk_safetensor *tensor = &file.tensors[i];
-        expect(tensor->rank <= NZK_MAX_RANK);
-        expect(tensor->data >= data && tensor->data <= data + size);
-        expect(tensor->size <= (size_t)(data + size - tensor->data));
+        fuzz_expect(tensor->rank <= NZK_MAX_RANK);
+        fuzz_expect(tensor->data >= data && tensor->data <= data + size);
+        fuzz_expect(tensor->size <= (size_t)(data + size - tensor->data));
     }
     nzk_safetensors_free(&file);
     return good;
@@ -218,15 +212,20 @@ static bool run_scores(const uint8_t *data, size_t size)
     nzk_error error;
     if (nzk_scores_decode(&scores, data, size, &error) != NZK_OK)
         return false;
-    expect(scores.count >= 1 && scores.count <= NZK_MAX_BLOCKS);
+    fuzz_expect(scores.count >= 1 && scores.count <= NZK_MAX_BLOCKS);
     for (uint32_t i = 0; i < scores.count; i++)
-        expect(isfinite(scores.values[i]) && !signbit(scores.values[i]));
+        fuzz_expect(isfinite(scores.values[i]) && !signbit(scores.values[i]));
     return true;
 }
 
 const fuzz_target fuzz_targets[] = {
-    {"archive", run_archive},     {"manifest", run_manifest},
-    {"card", run_card},           {"key", run_key},
-    {"tokenizer", run_tokenizer}, {"safetensors", run_safetensors},
-    {"scores", run_scores},       {NULL, NULL},
+    {"archive", run_archive},
+    {"manifest", run_manifest},
+    {"card", run_card},
+    {"key", run_key},
+    {"proof", fuzz_proof},
+    {"tokenizer", run_tokenizer},
+    {"safetensors", run_safetensors},
+    {"scores", run_scores},
+    {NULL, NULL},
 };

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 
 typedef struct {
     const char *name;
@@ -14,5 +15,13 @@ typedef struct {
 
 /* Ends with a NULL name. */
 extern const fuzz_target fuzz_targets[];
+
+bool fuzz_proof(const uint8_t *data, size_t size);
+
+static inline void fuzz_expect(bool property)
+{
+    if (!property)
+        abort();
+}
 
 #endif
