@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# The formats through the real programs, with real proofs.
+# shellcheck source=tests/support/lib.sh
+source "$(dirname "$0")/../support/lib.sh"
+need_program nzk-prover
+
+ID=$(nzk-prover commit "$TOY_MODEL" -o toy --json | jq -r .model_id)
+nzk-prover prove "$TOY_MODEL" --key toy.key --prompt $'"O":\n' --max-tokens 2 -o answer.nzk \
+    --nonce 00112233445566770011223344556677 >log 2>&1
+nzk keygen -o signer >log 2>&1
+nzk sign answer.nzk --key signer -o signed.nzk >log 2>&1
+
+unpack() {
+    mkdir members
+    tar --zstd -mxf "../$1" -C members
+}
+
+pack() { tar --zstd -cf again.nzk -C members .; }
+
+test_packed_again_by_tar_it_verifies_as_before() {
+    unpack signed.nzk
+    pack
+    expect 0 nzk verify again.nzk --model " ${ID^^} " --signer ../signer.pub
+}
+
+test_another_yaml_library_reads_and_writes_the_same_values() {
+    python3 -c 'import yaml' 2>/dev/null || skip "PyYAML is not installed"
+    unpack answer.nzk
+    python3 - members/manifest.yaml members/model/description.yaml <<'EOF'
+import pathlib, sys, yaml
+for path in map(pathlib.Path, sys.argv[1:]):
+    path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text())))
+EOF
+    pack
+    expect 0 nzk verify again.nzk --model "$ID"
+}
+
+test_a_key_is_not_taken_for_a_card() {
+    expect 2 nzk verify ../answer.nzk --model ../toy.key
+    assert_contains "$out$err" "this is a provider's secret key"
+}
+
+test_a_card_is_not_taken_for_an_archive() {
+    expect 2 nzk verify ../toy.card --model "$ID"
+    assert_contains "$out$err" "this is a model card"
+}
+
+test_a_read_only_home_stops_only_the_trust_store() {
+    mkdir -m 555 home
+    local user=(env -u XDG_CONFIG_HOME -u XDG_CACHE_HOME HOME="$PWD/home")
+    # Root writes anywhere, unless it gives that power up.
+    ((EUID != 0)) || user=(setpriv --bounding-set=-dac_override "${user[@]}")
+    "${user[@]}" test ! -w home || skip "no folder can be made read-only here"
+    expect 0 "${user[@]}" nzk verify ../answer.nzk --model "$ID"
+    expect_error "Permission denied" "${user[@]}" nzk trust add toy ../toy.card
+    assert_equal "$(ls -A home)" ""
+}
+
+run_tests "$@"
