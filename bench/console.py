@@ -1,0 +1,112 @@
+#!/usr/bin/env python3
+"""Times nzk-console on a pseudo-terminal: from a key to the text of its screen, and from
+the start to a list of 10,000 archives.
+
+    bench/console.py build/nzk-console THIN.nzk MODEL.card
+"""
+
+import fcntl
+import os
+import pty
+import select
+import shutil
+import statistics
+import struct
+import subprocess
+import sys
+import tempfile
+import termios
+import time
+from pathlib import Path
+
+ARCHIVES = 10_000
+PRESSES = 200
+
+
+class Console:
+    def __init__(self, command: list[str], columns: int, rows: int) -> None:
+        self.terminal, other_end = pty.openpty()
+        fcntl.ioctl(
+            other_end, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0)
+        )
+        environment = os.environ | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"}
+        self.last_input = time.monotonic()
+        self.process = subprocess.Popen(
+            command, stdin=other_end, stdout=other_end, env=environment
+        )
+        os.close(other_end)
+
+    def drain(self, seconds: float) -> None:
+        while select.select([self.terminal], [], [], seconds)[0]:
+            os.read(self.terminal, 1 << 16)
+
+    def press(self, keys: str) -> None:
+        self.drain(0.005)
+        self.last_input = time.monotonic()
+        os.write(self.terminal, keys.encode())
+
+    def wait_for(self, text: str) -> float:
+        """Milliseconds from the last input until the console has sent the text."""
+        sent = b""
+        while text.encode() not in sent:
+            if not select.select([self.terminal], [], [], 120)[0]:
+                sys.exit(f"the console never showed {text!r}")
+            sent = sent[-len(text) :] + os.read(self.terminal, 1 << 16)
+        return 1e3 * (time.monotonic() - self.last_input)
+
+    def close(self) -> None:
+        self.process.terminate()
+        self.process.wait()
+        os.close(self.terminal)
+
+
+def time_keys(console: Console, title: str, answers: dict[str, str]) -> None:
+    """Each key brings up a new view, and is timed until a text of that view arrives."""
+    times = []
+    for _ in range(PRESSES // len(answers)):
+        for key, text in answers.items():
+            console.press(key)
+            times.append(console.wait_for(text))
+    print(
+        f"  {title}: median {statistics.median(times):.1f} ms, worst {max(times):.1f} ms"
+    )
+
+
+def measure(command: list[str], columns: int, rows: int) -> None:
+    print(f"{columns}x{rows}")
+    console = Console(command, columns, rows)
+    print(f"  first screen of {ARCHIVES} archives: {console.wait_for('quit'):.0f} ms")
+    console.press("G")
+    print(f"  the last page, read from disk: {console.wait_for('KB'):.0f} ms")
+    views = {
+        "c": "Recomputed",
+        "m": "Sibling",
+        "t": "Coverage",
+        "L": "Answer",
+        "\r": "inputs",
+    }
+    console.press("\r")
+    console.wait_for("ACCEPTED")
+    time_keys(console, "key to screen", views)
+    console.press("Lqv")
+    console.wait_for("VERIFYING")
+    console.press("\r")
+    console.wait_for("Answer")
+    time_keys(console, "key to screen, while verifying them all", views)
+    console.close()
+
+
+def main() -> None:
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    program, archive, card = sys.argv[1:]
+    with tempfile.TemporaryDirectory() as folder:
+        first = shutil.copy(archive, Path(folder, "0.nzk"))
+        for number in range(1, ARCHIVES):
+            os.link(first, Path(folder, f"{number}.nzk"))
+        for columns, rows in ((80, 24), (250, 70)):
+            measure([program, folder, "--model", card], columns, rows)
+
+
+if __name__ == "__main__":
+    main()

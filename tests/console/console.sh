@@ -1,0 +1,426 @@
+#!/usr/bin/env bash
+# The real console on a real terminal, with archives of the toy model.
+# shellcheck source=tests/support/lib.sh
+source "$(dirname "$0")/../support/lib.sh"
+need_program nzk-prover
+# shellcheck source=tests/console/tmux.sh
+source "$NZK_SOURCE/tests/console/tmux.sh"
+
+A=$SCRATCH/archives CARD=$SCRATCH/toy.card NONCE=00112233445566778899aabbccddeeff
+OTHER_ID=$(printf 'ab%.0s' {1..32})
+HOSTILE=$'\e[2J\e]0;x\a\u202e\n ACCEPTED 日本'
+
+prove() { nzk-prover prove "$TOY_MODEL" --key toy.key --max-tokens 2 "$@" >/dev/null; }
+
+# alter FROM TO COMMAND...: runs it among the archive's members, and packs them again.
+alter() {
+    mkdir members
+    tar --zstd -xf "$1" -C members
+    (cd members && "${@:3}")
+    tar --zstd -cf "$2" -C members .
+    rm -r members
+}
+
+break_link() {
+    local digest
+    digest=$(grep -w chain: manifest.yaml | grep -oE '[0-9a-f]{64}' | sed -n 3p)
+    sed -i "s/$digest/$OTHER_ID/" manifest.yaml
+}
+
+mkdir "$A"
+echo '{"scores": [4, 3, 2, 1]}' >scores.json
+ID=$(nzk-prover commit "$TOY_MODEL" -o toy --fisher scores.json --json | jq -r .model_id)
+prove --prompt 'To be' --nonce $NONCE -o "$A/good.nzk"
+prove --prompt 'Psst' --split --private-prompt opening -o split.nzk
+prove --prompt 'Later' --defer --thin -o receipt.nzk
+prove --prompt "$HOSTILE" --defer -o $'\e[31mred.nzk'
+alter "$A/good.nzk" "$A/link.nzk" break_link
+alter "$A/good.nzk" "$A/proof.nzk" cp proofs/002.bin proofs/003.bin
+head -c 3000 "$A/good.nzk" >"$A/cut.nzk"
+
+test_a_good_archive_is_accepted_in_every_view() {
+    start nzk-console "$A/good.nzk" --model "$ID"
+    verdict ACCEPTED 'Prompt  To be' "Model   ${ID:0:8}…${ID:60}" '!claimed' '!skipped' \
+        '0  embedding .* passed' '1  block .*█ +40% +passed' '5  head' \
+        'Enter details  v verify  t triage  c chain  m Merkle  r report  \? help  q quit'
+    press s
+    verdict ACCEPTED 'Prompt, 5 tokens' '┃ To be' "Nonce +$NONCE" 'greedy, at most 2 tokens'
+    press b
+    see 'T│o│ │b│e│' 'Token ids +84 111 32 98 101'
+    press c
+    verdict ACCEPTED 'Stored +Recomputed' '5  head .* = .* ok' '!≠'
+    press m j j
+    verdict ACCEPTED "Expected id  $ID" "Archive's id $ID" 'The path of layer 2' "${ID:0:8}"
+    press e
+    verdict ACCEPTED 'C1 model identity +passed' 'C4 input and output +passed'
+    press G
+    see "$(sha256sum <"$A/good.nzk" | cut -c 1-64)" 'nzk verify'
+    press q
+    see '▸  2  block'
+    leave q
+}
+
+test_details_lead_down_to_the_bytes() {
+    local first_bytes
+    first_bytes=$(tar --zstd -xOf "$A/good.nzk" proofs/001.bin | od -An -tx1 -N4 | tr -d ' ')
+    start nzk-console "$A/good.nzk" --model "$CARD"
+    verdict ACCEPTED
+    press j Enter
+    see 'Layer 1 \(block\)' 'Proof +passed' 'Time +[0-9.]+ ms' 'It proves' "Model id +$ID"
+    press x
+    see 'What the proof is made of' "00000  $first_bytes"
+    press x l
+    see 'Layer 2 \(block\)'
+    leave
+}
+
+test_a_broken_link_is_marked_with_all_that_depends_on_it() {
+    start nzk-console "$A/link.nzk" --model "$ID"
+    verdict REJECTED 'C2 chain failed' '2  block .*╳ .*BROKEN' 'To be +claimed'
+    press c n
+    see '1  block[^≠]* ok' '▸  2  block[^=]*≠[^=]*FIRST BROKEN LINK' '5  head .*depends on 2' \
+        "Stored +$OTHER_ID"
+    leave
+}
+
+test_a_bad_proof_is_followed_to_its_layer_and_reported_as_nzk_does() {
+    start nzk-console "$A/proof.nzk" --model "$ID"
+    verdict REJECTED 'layer 3' 'n next failure'
+    press n Enter
+    see 'Layer 3 \(block\)' 'Proof +FAILED' 'It claims'
+    press r
+    enter report.json
+    see 'Wrote report.json'
+    leave
+    local filter='[.verdict, .reason, [.layers[].status]]'
+    expect 1 nzk verify "$A/proof.nzk" --model "$ID" --json
+    assert_json "$filter" "$(jq -c "$filter" report.json)"
+}
+
+test_a_wrong_model_is_rejected_with_both_ids() {
+    start nzk-console "$A/good.nzk" --model "$OTHER_ID"
+    verdict REJECTED 'NOT the expected model'
+    press m
+    see "Expected id  $OTHER_ID" "Archive's id $ID" DIFFER
+    leave
+}
+
+test_nothing_is_accepted_until_a_model_is_named() {
+    cp "$CARD" .
+    start nzk-console "$A/good.nzk"
+    verdict ERROR 'Press M' '!ACCEPTED' '!passed'
+    press v
+    see 'Which model do you expect' 'card +toy.card'
+    enter abc123
+    see 'Model: abc123' $'abc123[^\n]+\n.*Model: '
+    press Down Enter
+    verdict ACCEPTED 'the expected card'
+    press M
+    enter " ${OTHER_ID^^} "
+    verdict REJECTED
+    leave
+}
+
+test_a_model_can_be_added_to_the_trust_store() {
+    export XDG_CONFIG_HOME=$PWD/config
+    start nzk-console "$A/good.nzk"
+    verdict ERROR
+    press a
+    see "Model id +$ID" "only the archive's claim"
+    enter acme-prod
+    verdict ACCEPTED 'trusted as "acme-prod"'
+    leave
+    expect 0 nzk trust list
+    assert_contains "$out" "$ID"
+}
+
+test_a_corrupt_file_is_an_error_and_can_be_read_again() {
+    cp "$A/cut.nzk" file.nzk
+    start nzk-console file.nzk --model "$ID"
+    verdict ERROR 'Nothing in this file has been checked'
+    press v c Enter j
+    cp "$A/good.nzk" file.nzk
+    press R
+    verdict UNVERIFIED 'Prompt  To be +claimed'
+    leave
+}
+
+test_text_from_an_archive_or_a_file_name_stays_text() {
+    start nzk-console "$SCRATCH/"$'\e[31mred.nzk' "$A/good.nzk" --model "$ID" --no-verify
+    see '\\e\[31mred.nzk' '\\e\[2J\\e]0;x'
+    press Enter
+    see 'Prompt  \\e\[2J\\e]0;x\\x07\\u\{202E}\\n ACCEPTED 日本 +claimed'
+    # Two wide characters take four columns, so the two labels still end together.
+    local prompt answer
+    prompt=$(grep ' Prompt ' <<<"$screen") answer=$(grep ' Answer ' <<<"$screen")
+    assert_equal "$((${#prompt} + 2))" "${#answer}"
+    press s
+    see $'\n ┃  ACCEPTED 日本' $'!\n ACCEPTED'
+    assert_lacks "$(terminal display -p '#{pane_title}')" x$'\a'
+    leave
+}
+
+test_layers_can_be_verified_alone_or_marked() {
+    start nzk-console "$A/proof.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED 'Press v' '!passed'
+    press j V
+    verdict PARTIAL '1 of 4 blocks' $'1  block[^\n]*passed' 'To be +claimed'
+    press j Space j Space
+    see '●  2  block' '●  4  block'
+    press V
+    verdict PARTIAL '3 of 4 blocks' $'3  block[^\n]*skipped' '!●'
+    press v
+    verdict REJECTED $'3  block[^\n]*FAILED'
+    leave
+}
+
+test_triage_shows_what_a_budget_is_worth() {
+    start nzk-console "$A/good.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED
+    press t
+    see '2 of 4 blocks' '\[sample]' 'uniform covers 50%' 'provider'
+    press Space
+    see '\[topk]' '70% of the Fisher total' 'worst place \(layer [34]\) +0% +0% +0%' predictable
+    press Space Space h
+    see '\[uniform]' '1 of 4 blocks' 'on average +25% +94% +99.9%'
+    press Space Space l Enter
+    verdict PARTIAL '2 of 4 blocks checked, 70%' $' 2 [^\n]*chosen +passed' '!ACCEPTED'
+    leave
+}
+
+test_a_budget_on_the_command_line_is_the_one_shown() {
+    start nzk-console "$A/good.nzk" --model "$ID" --budget 1 --report out.json
+    verdict PARTIAL 'Wrote out.json'
+    press t
+    see "seed $(jq -r .triage.seed out.json)" 'chosen +passed' '!chosen +skipped'
+    leave
+}
+
+test_split_proofs_and_a_private_prompt() {
+    start nzk-console "$SCRATCH/split.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED 'a private prompt of 4 tokens' '├  attention' '└  MLP'
+    press j j j V
+    verdict PARTIAL $'attention[^\n]*skipped[^\n]*\n[^\n]*MLP[^\n]*passed'
+    press v
+    verdict ACCEPTED 'some prompt of this length' '!Psst'
+    leave
+    start nzk-console "$SCRATCH/split.nzk" --model "$ID" --opening "$SCRATCH/opening"
+    verdict ACCEPTED 'Prompt  Psst'
+    leave
+}
+
+test_a_receipt_is_challenged_and_its_reply_checked() {
+    cp "$SCRATCH/receipt.nzk" .
+    start nzk-console receipt.nzk --model "$CARD"
+    verdict REJECTED 'Press w' '0  embedding .*absent'
+    for view in s c m e t; do
+        press "$view"
+        see 'a receipt proves nothing'
+    done
+    press h w
+    see 'challenge: receipt.challenge'
+    press Enter
+    see 'Wrote receipt.challenge'
+    nzk-prover answer "$TOY_MODEL" --key "$SCRATCH/toy.key" receipt.nzk \
+        --challenge receipt.challenge -o reply.nzk >/dev/null
+    press C Enter
+    see 'Which archive is the reply'
+    enter "$A/good.nzk"
+    verdict REJECTED 'Challenge failed'
+    press o
+    enter reply.nzk
+    verdict REJECTED 'C names its challenge'
+    press C Enter
+    verdict PARTIAL '1 of 4 blocks checked' absent
+    # The challenge holds for that archive alone.
+    press o
+    enter "$A/good.nzk"
+    verdict ACCEPTED
+    leave
+}
+
+make_authority() {
+    openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout tsa.key \
+        -out tsa.pem -subj '/CN=Test stamps' -addext 'extendedKeyUsage=critical,timeStamping'
+    printf '%s\n' '[tsa]' 'default_tsa=own' '[own]' 'serial=serial' 'signer_cert=tsa.pem' \
+        'signer_key=tsa.key' 'signer_digest=sha256' 'default_policy=1.2.3' 'digests=sha256' >tsa.cnf
+}
+
+test_signers_and_stamps_are_trusted_only_when_given() {
+    need_command openssl
+    make_authority 2>/dev/null
+    nzk keygen -o signer >/dev/null
+    nzk sign "$A/good.nzk" --key signer -o signed.nzk >/dev/null
+    nzk timestamp signed.nzk --query -o query.tsq >/dev/null
+    openssl ts -reply -config tsa.cnf -queryfile query.tsq -out reply.tsr 2>/dev/null
+    nzk timestamp signed.nzk --attach reply.tsr -o stamped.nzk >/dev/null
+    rows=40 start nzk-console stamped.nzk --model "$ID" --no-verify
+    verdict UNVERIFIED
+    press e
+    see 'unknown signer' 'claimed, not checked: .*Test stamps' '!expected signer'
+    leave
+    rows=40 start nzk-console stamped.nzk --model "$ID" --no-verify --signer signer.pub \
+        --tsa-ca tsa.pem
+    verdict UNVERIFIED
+    press e
+    see 'expected signer' 'Signatures +passed' 'Time stamps +passed' '!unknown signer'
+    leave
+}
+
+test_a_folder_is_listed_sorted_and_searched() {
+    start nzk-console "$A" --model "$ID"
+    see '2 rejected +1 error +1 accepted' "good.nzk +ACCEPTED +${ID:0:8} .* KB +To be"
+    press s
+    see 'link.nzk +REJECTED.*proof.nzk +REJECTED.*cut.nzk +ERROR.*good.nzk +ACCEPTED'
+    press S
+    see 'good.nzk +ACCEPTED.*cut.nzk +ERROR'
+    press /
+    enter 'TO BE rejected'
+    see '2 of 4 match' '!good.nzk'
+    press Enter
+    verdict REJECTED 'C2 chain'
+    press ']'
+    verdict REJECTED 'proof.nzk' 'layer 3'
+    press q q
+    see good.nzk '!match'
+    press Space r
+    enter "$A/good.nzk"
+    see 'Replace it'
+    press y
+    see 'is one of the archives'
+    press C-u
+    enter all.html
+    see 'Wrote all.html'
+    assert_contains "$(<all.html)" proof.nzk
+    assert_lacks "$(<all.html)" link.nzk
+    leave q
+}
+
+test_a_long_list_is_read_as_needed_and_its_verification_cancelled() {
+    nzk repack "$A/good.nzk" --thin -o thin.nzk >/dev/null
+    mkdir many
+    python3 -c 'import os; [os.link("thin.nzk", f"many/{i}.nzk") for i in range(1, 10001)]'
+    mkfifo stuck # whoever reads it waits for ever
+    start nzk-console many stuck --model "$CARD"
+    see '10001 archives' 'many/1.nzk +unverified'
+    press NPage
+    see 'many/20.nzk +unverified'
+    press v
+    see VERIFYING 'Esc cancel'
+    press j '?'
+    see 'keys of this view'
+    press q Escape
+    see 'Cancelled after [0-9]+ of 10001' '!VERIFYING'
+    press G
+    see '▸stuck'
+    leave
+}
+
+test_the_screen_follows_a_resize() {
+    start nzk-console "$A/link.nzk" --model "$ID"
+    verdict REJECTED
+    resize 260 50
+    press c
+    see "$OTHER_ID ≠ [0-9a-f]{64}"
+    for size in '30 8' '1 12' '2 2' '59 15'; do
+        # shellcheck disable=SC2086
+        resize $size
+        press L s m t e c Enter G '?' q M Escape
+        # Once this report exists, every key before it has been served at this size.
+        press r
+        enter "$size.json"
+        eventually test -e "$size.json"
+    done
+    resize 80 24
+    press L g
+    verdict REJECTED '▸  0  embedding' 'q quit'
+    leave
+}
+
+test_the_mouse_selects_opens_and_scrolls() {
+    start nzk-console "$A/good.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED 'q quit'
+    click '2  block'
+    see '▸  2  block'
+    mouse 65 10 10
+    see '▸  5  head'
+    click '5  head'
+    see 'Layer 5 \(head\)' 'q back'
+    click Triage
+    see stratified
+    click stratified
+    see '\[stratified]' 'q back'
+    click 'q back'
+    see 'q quit'
+    leave
+}
+
+test_ascii_and_no_colour() {
+    start LC_ALL=C NO_COLOR=1 nzk-console "$SCRATCH/"$'\e[31mred.nzk' --model "$ID"
+    verdict REJECTED '\\u\{65E5}'
+    local view
+    for view in 'L 1  block' 'c Recomputed' 'm Sibling' 't Coverage'; do
+        press "${view:0:1}"
+        see "${view:2}"
+        assert_equal "$(LC_ALL=C tr -d ' -~\n' <<<"$screen")" ''
+        assert_equal "$(terminal capture-pane -pe | grep -cE $'\e\\[([0-9]+;)*[34][0-8]' || true)" 0
+    done
+    leave
+    start nzk-console "$A/link.nzk" --model "$ID"
+    verdict REJECTED
+    assert_matches "$(terminal capture-pane -pe)" $'\e\\[48;5;'
+    leave
+}
+
+terminal_is_restored() {
+    [[ $(terminal display -p '#{alternate_on}#{mouse_any_flag}#{cursor_flag}') == 001 ]] &&
+        [[ $(stty -gF "$(terminal display -p '#{pane_tty}')") == "$1" ]]
+}
+
+# Unlike bash, dash does not mend the terminal's settings after a job.
+test_the_terminal_is_restored_after_ctrl_z_and_ctrl_c() {
+    need_command dash
+    start_terminal env PS1='ready ' dash -i
+    see ready
+    local settings
+    settings=$(stty -gF "$(terminal display -p '#{pane_tty}')")
+    enter "nzk-console '$A/good.nzk' --model $ID --no-verify"
+    verdict UNVERIFIED
+    press C-z
+    see Stopped
+    eventually terminal_is_restored "$settings"
+    enter fg
+    verdict UNVERIFIED
+    press j
+    see '▸  1  block'
+    press C-c
+    eventually terminal_is_restored "$settings"
+    see 'ready$'
+    enter 'echo "code $?"'
+    see 'code 130'
+}
+
+test_the_manual_has_every_action_of_the_help() {
+    rows=120 columns=100 start nzk-console "$A/good.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED
+    press '?'
+    see 'keys of this view' 'Show or hide the boundaries' 'q back'
+    local manual action count=0
+    manual=$(<"$NZK_SOURCE/man/nzk-console.1")
+    while IFS= read -r action; do
+        assert_contains "$manual" "$action"
+        count=$((count + 1))
+    done < <(sed '/^ Words/,/^$/d' <<<"$screen" | sed -nE 's/^ [^ ].{13}  ([A-Z].*)/\1/p')
+    ((count > 40)) || fail "only $count actions in the help"
+    leave
+}
+
+test_without_a_terminal_it_points_to_nzk_verify() {
+    expect_error 'nzk verify' nzk-console "$A/good.nzk"
+    start TERM=dumb nzk-console "$A/good.nzk"
+    eventually test -e exit-code
+    assert_equal "$(<exit-code)" 2
+    assert_contains "$(<errors)" 'nzk verify'
+}
+
+run_tests "$@"

@@ -1,0 +1,238 @@
+#include "tui/console.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "src/audit/report.h"
+#include "src/base/parallel.h"
+#include "tui/action.h"
+#include "tui/frame.h"
+#include "tui/screen.h"
+
+enum {
+    MOST_VERIFIED_UNASKED = 20, /* archives */
+    PROGRESS_PERIOD = 100       /* milliseconds */
+};
+
+static const double BLINK_SECONDS = 0.02; /* work this short gets no screen of its own */
+static const double HOLD_SECONDS = 0.5;   /* keys typed ahead wait so long for their archive */
+static const double LEAVE_SECONDS = 0.3;
+
+void tui_say(tui_console *console, tui_style style, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(console->message.message, sizeof console->message.message, format, arguments);
+    va_end(arguments);
+    console->message_style = style;
+}
+
+static void end_reply(tui_console *console)
+{
+    nzk_error error;
+    const char *given = nzk_option_text(console->arguments, "challenge");
+    if (console->checks_reply &&
+        nzk_auditor_expect_challenge(console->auditor, given, &error) != NZK_OK)
+        tui_say(console, TUI_BAD, "%s", error.message);
+    console->checks_reply = false;
+}
+
+nzk_status tui_console_open_reply(tui_console *console, size_t entry, nzk_error *error)
+{
+    nzk_status status =
+        nzk_auditor_expect_challenge(console->auditor, console->typed_challenge, error);
+    if (status != NZK_OK)
+        return status;
+    tui_batch_abandon(&console->catalog.reading);
+    tui_batch_abandon(&console->catalog.verifying);
+    console->checks_reply = false; /* or opening another archive would end this very challenge */
+    tui_console_open(console, entry, true);
+    console->checks_reply = true;
+    console->view = TUI_LAYERS;
+    return NZK_OK;
+}
+
+void tui_console_close(tui_console *console)
+{
+    if (console->session == NULL)
+        return;
+    tui_catalog_point_at(&console->catalog, console->session->entry);
+    tui_session_close(console->session, &console->closed);
+    console->session = NULL;
+    end_reply(console);
+}
+
+void tui_console_open(tui_console *console, size_t entry, bool verify)
+{
+    tui_session *before = console->session;
+    if (before != NULL && before->entry != entry)
+        end_reply(console);
+    tui_session *session =
+        tui_session_open(console->auditor, console->catalog.files.paths[entry], entry);
+    if (session == NULL) {
+        tui_say(console, TUI_BAD, "Out of memory.");
+        return;
+    }
+    session->verify_once_read = verify;
+    if (before != NULL) {
+        session->place = before->place;
+        tui_session_close(before, &console->closed);
+    } else {
+        console->view = TUI_LAYERS;
+    }
+    console->session = session;
+    for (int view = TUI_LAYERS; view < TUI_VIEW_COUNT; view++)
+        console->scroll[view] = 0;
+    tui_task_wait(&session->task, BLINK_SECONDS);
+}
+
+static void verify_list_unasked(tui_console *console)
+{
+    tui_catalog *catalog = &console->catalog;
+    bool few = catalog->count <= MOST_VERIFIED_UNASKED;
+    nzk_error error;
+    if (console->verifies_unasked && catalog->count > 1 && (few || console->report != NULL) &&
+        !console->checks_reply)
+        tui_catalog_verify(catalog, console->report, &error);
+}
+
+void tui_console_start_over(tui_console *console)
+{
+    tui_catalog_forget(&console->catalog);
+    if (console->session != NULL)
+        tui_console_open(console, console->session->entry, console->verifies_unasked);
+    verify_list_unasked(console);
+}
+
+static void write_standing_report(tui_console *console)
+{
+    nzk_error error;
+    if (console->report == NULL || console->catalog.count > 1)
+        return;
+    if (nzk_audit_write_report(console->session->audit, console->report, &error) == NZK_OK)
+        tui_say(console, TUI_PLAIN, "Wrote %s", console->report);
+    else
+        tui_say(console, TUI_BAD, "%s", error.message);
+}
+
+/* As in `nzk verify`, no time is spent on a model that is not the expected one. */
+static bool starts_verifying(const tui_session *session)
+{
+    return session->verify_once_read && session->audit->verdict != NZK_VERDICT_ERROR &&
+           session->audit->checks[NZK_CHECK_MODEL].state == NZK_STATE_PASSED;
+}
+
+static void tend_session(tui_console *console)
+{
+    tui_session *session = console->session;
+    tui_news news = tui_session_tend(session);
+    if (news == TUI_NO_NEWS)
+        return;
+    tui_catalog_note(&console->catalog, session->entry, session->audit);
+    if (session->audit == NULL) {
+        tui_console_close(console);
+        tui_say(console, TUI_BAD, "Out of memory.");
+    } else if (news == TUI_WAS_CANCELLED && session->audit->verdict != NZK_VERDICT_ACCEPTED) {
+        tui_say(console, TUI_CAUTION, "Cancelled.");
+    } else if (news == TUI_WAS_READ && starts_verifying(session)) {
+        nzk_audit_ask_as_told(session->audit);
+        if (session->audit->triage != NULL)
+            session->triage = *session->audit->triage;
+        tui_session_run(session);
+    } else if (news != TUI_WAS_READ || session->verify_once_read) {
+        write_standing_report(console);
+    }
+}
+
+static void end_batch(tui_console *console)
+{
+    tui_batch *batch = &console->catalog.verifying;
+    bool stale = batch->stale;
+    if (!stale && batch->status == NZK_CANCELLED)
+        tui_say(console, TUI_CAUTION, "Cancelled after %zu of %zu archives.%s", batch->taken,
+                batch->count, batch->report != NULL ? " No report was written." : "");
+    else if (!stale && batch->status != NZK_OK)
+        tui_say(console, TUI_BAD, "%s", batch->error.message);
+    else if (!stale && batch->report != NULL)
+        tui_say(console, TUI_PLAIN, "Wrote %s", batch->report);
+    tui_batch_clear(batch);
+    if (stale)
+        verify_list_unasked(console);
+}
+
+static void tend(tui_console *console)
+{
+    tui_sessions_sweep(&console->closed);
+    if (console->session != NULL)
+        tend_session(console);
+    if (tui_catalog_tend(&console->catalog))
+        end_batch(console);
+}
+
+static bool holds_keys(const tui_console *console)
+{
+    const tui_session *session = console->session;
+    return session != NULL && session->audit == NULL &&
+           nzk_seconds() - session->task.began < HOLD_SECONDS;
+}
+
+static bool is_working(const tui_console *console)
+{
+    return console->catalog.verifying.task.running ||
+           (console->session != NULL && console->session->task.running);
+}
+
+/* Each event meets the screen that the one before it left, but only the last screen is sent.
+ * Returns whether there was any. */
+static bool serve_events(tui_console *console)
+{
+    bool any = false;
+    for (tui_event event; !console->done && !holds_keys(console) && tui_screen_read(&event);) {
+        any = true;
+        tui_serve(console, &event);
+        if (console->dialog.question == NULL) {
+            tend(console);
+            tui_frame_compose(console);
+        }
+    }
+    return any;
+}
+
+void tui_console_run(tui_console *console)
+{
+    if (console->catalog.count == 1)
+        tui_console_open(console, 0, console->verifies_unasked);
+    verify_list_unasked(console);
+    while (!console->done) {
+        tend(console);
+        tui_frame_show(console);
+        /* Drawing has told the catalog which rows are in sight. */
+        if (console->session == NULL)
+            tui_catalog_read_on(&console->catalog);
+        if (!serve_events(console))
+            tui_screen_wait(is_working(console) ? PROGRESS_PERIOD : -1, !holds_keys(console));
+    }
+}
+
+static bool stop(tui_task *task)
+{
+    tui_task_cancel(task);
+    tui_task_wait(task, LEAVE_SECONDS);
+    return !task->running || tui_task_collect(task);
+}
+
+bool tui_console_free(tui_console *console)
+{
+    tui_console_close(console);
+    bool stopped = stop(&console->catalog.verifying.task) && stop(&console->catalog.reading.task);
+    for (tui_session *session = console->closed; session != NULL; session = session->next)
+        stopped = stopped && stop(&session->task);
+    if (!stopped)
+        return false;
+    tui_sessions_sweep(&console->closed);
+    tui_dialog_close(&console->dialog);
+    tui_catalog_free(&console->catalog);
+    nzk_auditor_free(console->auditor);
+    return true;
+}

@@ -1,0 +1,54 @@
+/* The console's state, and the steps between its archives. */
+#ifndef NZK_TUI_CONSOLE_H
+#define NZK_TUI_CONSOLE_H
+
+#include "src/terminal/options.h"
+#include "tui/catalog.h"
+#include "tui/dialog.h"
+#include "tui/session.h"
+#include "tui/view.h"
+
+struct tui_console {
+    nzk_auditor *auditor;
+    const nzk_arguments *arguments;
+    const char *report; /* --report, or NULL */
+    bool verifies_unasked;
+
+    tui_catalog catalog;
+    tui_session *session; /* NULL in the list of archives */
+    tui_session *closed;
+    char typed_challenge[PATH_MAX]; /* the last one written or named */
+    bool checks_reply;              /* the open archive is held to it */
+
+    tui_view_id view; /* of the open archive */
+    tui_view_id under_details;
+    bool shows_help, shows_tokens;
+    int scroll[TUI_VIEW_COUNT];
+    int bytes_line; /* where the details' hex view starts */
+    tui_page page;  /* as last drawn */
+    tui_dialog dialog;
+    nzk_error message; /* until the next key */
+    tui_style message_style;
+    bool done;
+};
+
+/* Serves the user until they leave. The screen must have been started. */
+void tui_console_run(tui_console *console);
+
+/* False, with nothing freed, if some work does not stop at once. */
+bool tui_console_free(tui_console *console);
+
+void tui_say(tui_console *console, tui_style style, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Opens an entry of the catalog in place of the open archive, keeping the view and the layer. */
+void tui_console_open(tui_console *console, size_t entry, bool verify);
+void tui_console_close(tui_console *console);
+
+/* Opens an entry, and holds it and no other to `typed_challenge` while it stays open. */
+nzk_status tui_console_open_reply(tui_console *console, size_t entry, nzk_error *error);
+
+/* After the expected model or the trust store has changed: every verdict is made anew. */
+void tui_console_start_over(tui_console *console);
+
+#endif

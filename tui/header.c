@@ -1,0 +1,162 @@
+#include "tui/header.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "tui/action.h"
+#include "tui/commands.h"
+#include "tui/parts.h"
+
+enum {
+    LABEL_WIDTH = 6,
+    ROOM_FOR_CLAIMS = 14, /* rows; in fewer, the verdict and the layers come first */
+    USUAL_ROWS = 24
+};
+
+static void put_list_title(const tui_catalog *catalog, tui_line *line)
+{
+    char text[PATH_MAX];
+    tui_put_last(line, TUI_TITLE, nzk_say_count(catalog->count, "archive").text);
+    tui_put(line, TUI_TITLE, "NanoZK  ");
+    (void)snprintf(text, sizeof text, "%.*s", (int)catalog->folder_size, catalog->files.paths[0]);
+    tui_put_tail(line, TUI_TITLE, text);
+}
+
+void tui_draw_title(const tui_console *console, tui_page *page)
+{
+    tui_line line = tui_page_bar(page, TUI_TITLE);
+    const tui_session *session = console->session;
+    if (session == NULL) {
+        put_list_title(&console->catalog, &line);
+        return;
+    }
+    if (tui_session_is_readable(session)) {
+        const nzk_audit *audit = session->audit;
+        nzk_phrase facts = nzk_say("format %u   %u layers   %s", audit->format, audit->layer_count,
+                                   nzk_say_size(audit->file_size).text);
+        tui_put_last(&line, TUI_TITLE, facts.text);
+        if (audit->receipt)
+            tui_put_last(&line, TUI_TITLE, "a receipt proves nothing ");
+    }
+    tui_put_tail(&line, TUI_TITLE, session->path);
+}
+
+/* Each tab has its key picked out. */
+static void draw_tabs(const tui_console *console, tui_page *page)
+{
+    tui_line line = tui_page_line(page);
+    line.column--;
+    tui_view_id current = console->view == TUI_DETAILS ? console->under_details : console->view;
+    for (tui_view_id view = TUI_LAYERS; view <= TUI_EVIDENCE; view++) {
+        const char *name = tui_view_of(view)->name;
+        size_t action = tui_action_showing(view);
+        int start = line.column;
+        tui_print(&line, view == current ? TUI_SELECTED : TUI_KEY, " %c",
+                  tui_actions[action].keys[0]);
+        tui_print(&line, view == current ? TUI_SELECTED : TUI_FAINT, " %s ", name);
+        tui_page_zone(page, &line, start, TUI_ZONE_ACTION, action);
+        tui_skip(&line, 1);
+    }
+}
+
+static tui_line claim_line(tui_page *page, const char *label, bool claimed)
+{
+    tui_line line = tui_page_line(page);
+    tui_put_cell(&line, LABEL_WIDTH, TUI_FAINT, label);
+    if (claimed)
+        tui_put_last(&line, TUI_CAUTION, "claimed");
+    return line;
+}
+
+static void draw_model(const nzk_audit *audit, tui_page *page)
+{
+    nzk_state state = audit->checks[NZK_CHECK_MODEL].state;
+    tui_line line = claim_line(page, "Model", state != NZK_STATE_PASSED);
+    tui_put_hex(&line, TUI_PLAIN, audit->model_id.bytes, 4, 8);
+    tui_put_glyph(&line, TUI_PLAIN, TUI_ELLIPSIS);
+    tui_put_hex(&line, TUI_PLAIN, audit->model_id.bytes + sizeof audit->model_id - 2, 2, 4);
+    if (audit->description != NULL)
+        tui_print(&line, TUI_PLAIN, "   %s", nzk_say_model(audit->description).text);
+    tui_print(&line, state == NZK_STATE_FAILED ? TUI_BAD : TUI_PLAIN, "   %s",
+              nzk_say_expected(audit).text);
+}
+
+static void draw_claims(const nzk_audit *audit, tui_page *page)
+{
+    const nzk_statement *statement = audit->statement;
+    draw_model(audit, page);
+    /* The label sets the console's words apart from a public prompt that spells them. */
+    const char *label = audit->prompt != NULL ? "Prompt" : "Hidden";
+    tui_line line = claim_line(page, label, tui_is_claimed(audit));
+    if (audit->prompt != NULL)
+        tui_put_bytes(&line, TUI_PLAIN, audit->prompt->data, audit->prompt->size);
+    else
+        tui_print(&line, TUI_FAINT, "a private prompt of %s",
+                  nzk_say_count(statement->prompt_length, "token").text);
+    line = claim_line(page, "Answer", tui_is_claimed(audit));
+    tui_put_bytes(&line, TUI_PLAIN, statement->answer.data, statement->answer.size);
+}
+
+/* The key that gets the auditor further, or NULL. */
+static const char *next_step(const tui_console *console)
+{
+    const nzk_audit *audit = console->session->audit;
+    if (tui_lacks_model(console))
+        return "Press M to enter a model id or pick a card.";
+    if (console->view != TUI_LAYERS || audit->checks[NZK_CHECK_MODEL].state == NZK_STATE_FAILED ||
+        audit->checks[NZK_CHECK_CHAIN].state == NZK_STATE_FAILED)
+        return NULL;
+    if (audit->receipt)
+        return "Press w to write a challenge, and C to check the reply.";
+    if (tui_lacks_challenge(console))
+        return "Some proofs are absent. If this is a reply, C names its challenge.";
+    if (audit->verdict == NZK_VERDICT_UNVERIFIED)
+        return "Press v to verify every layer, or t to choose some.";
+    return NULL;
+}
+
+static void draw_verdict(const tui_console *console, tui_page *page, int lines, bool with_notes)
+{
+    const nzk_audit *audit = console->session->audit;
+    bool verifying = tui_session_is_verifying(console->session);
+    const char *step = verifying || console->dialog.question != NULL ? NULL : next_step(console);
+    if (verifying && audit->verdict != NZK_VERDICT_REJECTED) {
+        tui_draw_progress(page, &console->session->task, "");
+        return;
+    }
+    tui_flow flow = tui_verdict_badge(page, audit->verdict);
+    flow.lines_left = lines - 1;
+    tui_flow_put(&flow, TUI_STRONG, audit->reason.message);
+    nzk_phrase notes[NZK_MAX_NOTES];
+    for (size_t i = 0, count = with_notes && step == NULL ? nzk_audit_notes(notes, audit) : 0;
+         i < count; i++) {
+        if (flow.lines_left <= 0) {
+            tui_put_last(&flow.line, TUI_FAINT, tui_room(&flow.line) > 8 ? "e: more" : "");
+            break;
+        }
+        tui_flow_break(&flow);
+        tui_flow_put(&flow, TUI_PLAIN, notes[i].text);
+    }
+    if (verifying)
+        tui_draw_progress(page, &console->session->task, "");
+    if (step != NULL) {
+        flow = tui_flow_labelled(page, "", flow.indent - 1);
+        tui_flow_put(&flow, TUI_ACCENT, step);
+    }
+}
+
+void tui_draw_header(const tui_console *console, tui_page *page)
+{
+    int rows = page->rows;
+    bool full = console->view == TUI_LAYERS && rows >= ROOM_FOR_CLAIMS;
+    draw_tabs(console, page);
+    if (full)
+        draw_claims(console->session->audit, page);
+    /* The verdict keeps two lines, so that the view does not jump when the progress bar goes.
+     * The triage view needs that line to show twelve blocks in 24 rows. */
+    int end = page->top + (console->view == TUI_TRIAGE ? 1 : 2);
+    int lines = full ? tui_clamp(rows - USUAL_ROWS + 3, 3, 8) : 2;
+    draw_verdict(console, page, lines, full);
+    if (page->top < end)
+        page->top = end;
+}

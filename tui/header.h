@@ -1,0 +1,13 @@
+/* The lines above every view of an archive: what it is, what it claims, and whether that holds. */
+#ifndef NZK_TUI_HEADER_H
+#define NZK_TUI_HEADER_H
+
+#include "tui/console.h"
+
+/* Also for the list of archives. */
+void tui_draw_title(const tui_console *console, tui_page *page);
+
+/* The archive must be readable, and its audit locked. */
+void tui_draw_header(const tui_console *console, tui_page *page);
+
+#endif

@@ -1,0 +1,135 @@
+#include "tui/session.h"
+
+#include <stdlib.h>
+
+static void read_archive(void *context)
+{
+    tui_session *session = context;
+    session->fresh = nzk_audit_open(session->auditor, session->path);
+}
+
+static void verify(void *context)
+{
+    tui_session *session = context;
+    session->outcome = nzk_audits_run(&session->audit, 1, &session->task.control);
+}
+
+tui_session *tui_session_open(nzk_auditor *auditor, const char *path, size_t entry)
+{
+    tui_session *session = calloc(1, sizeof *session);
+    if (session == NULL)
+        return NULL;
+    session->auditor = auditor;
+    session->path = path;
+    session->entry = entry;
+    tui_task_start(&session->task, read_archive, session);
+    return session;
+}
+
+/* A place kept from an earlier archive may not exist in this one. */
+static void settle_in(tui_session *session)
+{
+    const nzk_audit *audit = session->audit;
+    if (session->place.layer >= audit->layer_count)
+        session->place.layer = audit->layer_count - 1;
+    if (audit->layers[session->place.layer].proof_count == 1)
+        session->place.half = NZK_WHOLE;
+    nzk_error problem;
+    if (nzk_audit_plan_as_told(&session->triage, audit, &problem) != NZK_OK)
+        session->triage_problem = problem;
+}
+
+tui_news tui_session_tend(tui_session *session)
+{
+    if (!tui_task_collect(&session->task))
+        return TUI_NO_NEWS;
+    if (session->audit != NULL)
+        return session->outcome == NZK_CANCELLED ? TUI_WAS_CANCELLED : TUI_WAS_VERIFIED;
+    session->audit = session->fresh;
+    session->fresh = NULL;
+    if (tui_session_is_readable(session))
+        settle_in(session);
+    return TUI_WAS_READ;
+}
+
+void tui_session_run(tui_session *session)
+{
+    tui_task_start(&session->task, verify, session);
+}
+
+void tui_session_close(tui_session *session, tui_session **closed)
+{
+    tui_task_cancel(&session->task);
+    session->next = *closed;
+    *closed = session;
+}
+
+void tui_sessions_sweep(tui_session **closed)
+{
+    while (*closed != NULL) {
+        tui_session *session = *closed;
+        if (session->task.running && !tui_task_collect(&session->task)) {
+            closed = &session->next;
+            continue;
+        }
+        *closed = session->next;
+        nzk_audit_free(session->audit != NULL ? session->audit : session->fresh);
+        free(session);
+    }
+}
+
+bool tui_session_is_readable(const tui_session *session)
+{
+    return session != NULL && session->audit != NULL && session->audit->statement != NULL;
+}
+
+bool tui_session_is_verifying(const tui_session *session)
+{
+    return session != NULL && session->audit != NULL && session->task.running;
+}
+
+tui_proofs tui_proofs_at(const nzk_audit *audit, tui_place place)
+{
+    if (place.half == NZK_WHOLE)
+        return (tui_proofs){0, audit->layers[place.layer].proof_count};
+    return place.half == NZK_ATTENTION_HALF ? (tui_proofs){0, 1} : (tui_proofs){1, 2};
+}
+
+static size_t rows_of(const nzk_audit *audit, uint32_t layer)
+{
+    return audit->layers[layer].proof_count == 2 ? 3 : 1;
+}
+
+size_t tui_place_count(const nzk_audit *audit)
+{
+    return tui_place_index(audit, (tui_place){audit->layer_count, NZK_WHOLE});
+}
+
+size_t tui_place_index(const nzk_audit *audit, tui_place place)
+{
+    size_t index = (size_t)place.half;
+    for (uint32_t layer = 0; layer < place.layer; layer++)
+        index += rows_of(audit, layer);
+    return index;
+}
+
+tui_place tui_place_at(const nzk_audit *audit, size_t index)
+{
+    uint32_t layer = 0;
+    while (index >= rows_of(audit, layer))
+        index -= rows_of(audit, layer++);
+    return (tui_place){layer, (nzk_half)index};
+}
+
+bool tui_place_has_failed(const nzk_audit *audit, tui_place place)
+{
+    const nzk_audit_layer *layer = &audit->layers[place.layer];
+    if (place.half == NZK_WHOLE) {
+        if (layer->link == NZK_LINK_BROKEN || layer->path_state == NZK_STATE_FAILED)
+            return true;
+        if (layer->proof_count == 2)
+            return false; /* the half that failed has a place of its own */
+    }
+    const nzk_audit_proof *proof = &layer->proofs[tui_proofs_at(audit, place).first];
+    return proof->state == NZK_STATE_FAILED || (proof->state == NZK_STATE_ABSENT && proof->asked);
+}

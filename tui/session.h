@@ -1,0 +1,72 @@
+/* The archive that is open: its audit, the work on it, and the auditor's place in it. */
+#ifndef NZK_TUI_SESSION_H
+#define NZK_TUI_SESSION_H
+
+#include "src/statement/merkle.h"
+#include "tui/task.h"
+
+/* A row of the layers view: a layer, or one half of a split block. */
+typedef struct {
+    uint32_t layer;
+    nzk_half half;
+} tui_place;
+
+typedef struct tui_session {
+    nzk_auditor *auditor;
+    const char *path;
+    size_t entry;     /* in the catalog */
+    nzk_audit *audit; /* NULL until it has been read */
+    bool verify_once_read;
+    tui_task task;
+
+    tui_place place;
+    bool marked[NZK_MAX_LAYERS][2]; /* [layer][proof] */
+    nzk_triage triage;              /* drawn, unless triage_problem has a message */
+    nzk_error triage_problem;
+
+    nzk_audit *fresh; /* these two are the task's until it is collected */
+    nzk_status outcome;
+    struct tui_session *next; /* among the closed ones */
+} tui_session;
+
+typedef enum {
+    TUI_NO_NEWS,
+    TUI_WAS_READ,
+    TUI_WAS_VERIFIED,
+    TUI_WAS_CANCELLED
+} tui_news;
+
+/* Starts to read the archive. The path must outlive the session. NULL when memory runs out. */
+tui_session *tui_session_open(nzk_auditor *auditor, const char *path, size_t entry);
+
+/* Takes in the work that has ended. */
+tui_news tui_session_tend(tui_session *session);
+
+/* Checks what the audit has been asked for. No work may be running. */
+void tui_session_run(tui_session *session);
+
+/* Cancels the work without waiting for it, and puts the session on a list. Sweeping frees those
+ * on the list whose work has ended. */
+void tui_session_close(tui_session *session, tui_session **closed);
+void tui_sessions_sweep(tui_session **closed);
+
+/* Both take NULL. */
+bool tui_session_is_readable(const tui_session *session);
+bool tui_session_is_verifying(const tui_session *session);
+
+/* The proofs of a place are layers[place.layer].proofs[first, end). */
+typedef struct {
+    size_t first, end;
+} tui_proofs;
+
+tui_proofs tui_proofs_at(const nzk_audit *audit, tui_place place);
+
+/* Places in the order of the layers view. */
+size_t tui_place_count(const nzk_audit *audit);
+size_t tui_place_index(const nzk_audit *audit, tui_place place);
+tui_place tui_place_at(const nzk_audit *audit, size_t index);
+
+/* Whether its proof, its link of the chain or its Merkle path has failed. */
+bool tui_place_has_failed(const nzk_audit *audit, tui_place place);
+
+#endif

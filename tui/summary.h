@@ -1,0 +1,32 @@
+/* What the list of archives keeps of an audit. */
+#ifndef NZK_TUI_SUMMARY_H
+#define NZK_TUI_SUMMARY_H
+
+#include "src/audit/audit.h"
+
+/* Starts as {0}, which stands for an archive that has not been read. Owns its strings. */
+typedef struct {
+    bool known;
+    bool readable, private_prompt, receipt, lacks_model;
+    nzk_verdict verdict;
+    size_t file_size;
+    nzk_digest file_sha256;
+    char *model; /* its name in the trust store, or the start of its id */
+    char *reason;
+    char *prompt; /* its start */
+    size_t prompt_size;
+    char *searched; /* the path, the model, the verdict and the texts, folded */
+} tui_summary;
+
+/* With no audit it is an error. A string is NULL if memory ran out. No other thread may run the
+ * audit. */
+tui_summary tui_summarise(const nzk_audit *audit);
+void tui_summary_free(tui_summary *summary);
+
+/* Whether a readable archive waits for the expected model, or for its card. */
+bool tui_audit_lacks_model(const nzk_audit *audit);
+
+/* Appends the text in a form that compares without regard to case. */
+void tui_fold(nzk_bytes *out, const void *data, size_t size);
+
+#endif

@@ -1,0 +1,76 @@
+#include "tui/task.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+#include "src/base/parallel.h"
+#include "tui/screen.h"
+
+static void note_progress(void *context, size_t done, size_t total)
+{
+    tui_task *task = context;
+    task->total = total;
+    task->done = done;
+}
+
+static void *run(void *context)
+{
+    tui_task *task = context;
+    task->work(task->context);
+    task->ended = true;
+    tui_screen_wake();
+    return NULL;
+}
+
+void tui_task_start(tui_task *task, void (*work)(void *context), void *context)
+{
+    *task = (tui_task){.running = true,
+                       .began = nzk_seconds(),
+                       .control = {.progress = note_progress, .context = task},
+                       .work = work,
+                       .context = context};
+    /* Signals are for the drawing thread. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int failure = pthread_create(&task->thread, NULL, run, task);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (failure != 0) {
+        task->thread = pthread_self();
+        run(task);
+    }
+}
+
+bool tui_task_collect(tui_task *task)
+{
+    if (!task->running || !task->ended)
+        return false;
+    if (!pthread_equal(task->thread, pthread_self()))
+        pthread_join(task->thread, NULL);
+    task->running = false;
+    return true;
+}
+
+void tui_task_wait(const tui_task *task, double seconds)
+{
+    double until = nzk_seconds() + seconds;
+    while (task->running && !task->ended && nzk_seconds() < until)
+        usleep(1000);
+}
+
+void tui_task_cancel(tui_task *task)
+{
+    if (task->running)
+        task->control.cancel = true;
+}
+
+bool tui_task_cancelled(const tui_task *task)
+{
+    return task->control.cancel;
+}
+
+double tui_task_progress(const tui_task *task)
+{
+    size_t done = task->done, total = task->total;
+    return total > 0 && done <= total ? (double)done / (double)total : 0;
+}

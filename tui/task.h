@@ -1,0 +1,36 @@
+/* Work on a thread of its own, so that drawing never waits for it. */
+#ifndef NZK_TUI_TASK_H
+#define NZK_TUI_TASK_H
+
+#include <pthread.h>
+
+#include "src/audit/audit.h"
+
+/* Starts as {0}. Only the drawing thread calls these functions. */
+typedef struct {
+    bool running; /* started, and not yet collected */
+    double began;
+    nzk_audit_control control; /* for the work to pass to the engine */
+    atomic_size_t done, total;
+    atomic_bool ended;
+    pthread_t thread;
+    void (*work)(void *context);
+    void *context;
+} tui_task;
+
+/* Where no thread can be had, the work is done before this returns. */
+void tui_task_start(tui_task *task, void (*work)(void *context), void *context);
+
+/* True once, when the work has ended. All that it wrote can then be read. */
+bool tui_task_collect(tui_task *task);
+
+/* Returns when the work has ended, or after so many seconds. */
+void tui_task_wait(const tui_task *task, double seconds);
+
+void tui_task_cancel(tui_task *task);
+bool tui_task_cancelled(const tui_task *task);
+
+/* From 0 to 1. */
+double tui_task_progress(const tui_task *task);
+
+#endif

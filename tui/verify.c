@@ -1,0 +1,156 @@
+/* Choosing what to verify, and starting it. */
+#include <string.h>
+
+#include "tui/commands.h"
+
+bool tui_lacks_model(const tui_console *console)
+{
+    const tui_catalog *catalog = &console->catalog;
+    if (console->session != NULL)
+        return tui_session_is_readable(console->session) &&
+               tui_audit_lacks_model(console->session->audit);
+    return catalog->row_count > 0 &&
+           catalog->entries[catalog->rows[catalog->cursor]].summary.lacks_model;
+}
+
+bool tui_is_receipt(const tui_console *console)
+{
+    return tui_session_is_readable(console->session) && console->session->audit->receipt;
+}
+
+bool tui_lacks_challenge(const tui_console *console)
+{
+    if (!tui_session_is_readable(console->session))
+        return false;
+    const nzk_audit *audit = console->session->audit;
+    if (audit->receipt || audit->checks[NZK_CHECK_CHALLENGE].state != NZK_STATE_ABSENT)
+        return false;
+    for (uint32_t i = 0; i < audit->layer_count; i++)
+        if (audit->layers[i].proof_bytes == 0)
+            return true;
+    return false;
+}
+
+/* If it cannot, the user is told why, or asked for what is missing. */
+static bool can_verify(tui_console *console)
+{
+    if (console->session->task.running)
+        tui_say(console, TUI_CAUTION, "A verification is running; Esc cancels it.");
+    else if (tui_lacks_model(console))
+        tui_ask_model(console, 0);
+    else
+        return true;
+    return false;
+}
+
+static bool has_work(const nzk_audit *audit)
+{
+    for (uint32_t i = 0; i < audit->layer_count; i++)
+        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
+            if (audit->layers[i].proofs[j].asked &&
+                audit->layers[i].proofs[j].state != NZK_STATE_PASSED)
+                return true;
+    return false;
+}
+
+static void run(tui_console *console)
+{
+    if (!has_work(console->session->audit))
+        tui_say(console, TUI_PLAIN, "That has passed already; R forgets the results.");
+    tui_session_run(console->session);
+}
+
+void tui_verify_all(tui_console *console, int unused)
+{
+    (void)unused;
+    if (!can_verify(console))
+        return;
+    nzk_audit_ask_all(console->session->audit);
+    run(console);
+}
+
+void tui_verify_marked(tui_console *console, int unused)
+{
+    if (!can_verify(console))
+        return;
+    tui_session *session = console->session;
+    nzk_audit *audit = session->audit;
+    bool any = false;
+    /* The details show one layer and no marks, so there the key means that layer. */
+    for (uint32_t i = 0; i < audit->layer_count && console->view == TUI_LAYERS; i++)
+        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
+            if (session->marked[i][j]) {
+                nzk_audit_ask_layer(audit, i, audit->layers[i].proofs[j].half);
+                any = true;
+            }
+    if (any)
+        tui_unmark(console, unused);
+    else
+        nzk_audit_ask_layer(audit, session->place.layer, session->place.half);
+    run(console);
+}
+
+void tui_verify_triage(tui_console *console, int unused)
+{
+    (void)unused;
+    tui_session *session = console->session;
+    if (!can_verify(console) || session->triage_problem.message[0] != '\0')
+        return;
+    if (session->audit->receipt) {
+        tui_ask_challenge(console, 0);
+        return;
+    }
+    nzk_audit_ask_triage(session->audit, &session->triage);
+    run(console);
+}
+
+void tui_verify_list(tui_console *console, int unused)
+{
+    (void)unused;
+    nzk_error error;
+    if (tui_catalog_verify(&console->catalog, console->report, &error) != NZK_OK)
+        tui_say(console, TUI_CAUTION, "Not started: %s.", error.message);
+}
+
+void tui_mark_layer(tui_console *console, int unused)
+{
+    (void)unused;
+    tui_session *session = console->session;
+    tui_proofs proofs = tui_proofs_at(session->audit, session->place);
+    bool *marked = session->marked[session->place.layer];
+    bool mark = !(marked[proofs.first] && marked[proofs.end - 1]);
+    marked[proofs.first] = marked[proofs.end - 1] = mark;
+    tui_move_lines(console, proofs.end - proofs.first == 2 ? 3 : 1);
+}
+
+void tui_unmark(tui_console *console, int unused)
+{
+    (void)unused;
+    if (console->session != NULL) {
+        memset(console->session->marked, 0, sizeof console->session->marked);
+        return;
+    }
+    for (size_t i = 0; i < console->catalog.count; i++)
+        console->catalog.entries[i].marked = false;
+    console->catalog.marked = 0;
+}
+
+void tui_read_again(tui_console *console, int unused)
+{
+    (void)unused;
+    if (console->session != NULL)
+        tui_console_open(console, console->session->entry, false);
+    else
+        tui_catalog_forget(&console->catalog);
+}
+
+/* Only a run loads the tokenizer. With nothing asked, it checks the statement and no proof. */
+void tui_toggle_tokens(tui_console *console, int unused)
+{
+    (void)unused;
+    tui_session *session = console->session;
+    console->shows_tokens = !console->shows_tokens;
+    if (console->shows_tokens && !session->task.running && !tui_lacks_model(console) &&
+        session->audit->checks[NZK_CHECK_STATEMENT].state == NZK_STATE_SKIPPED)
+        tui_session_run(session);
+}

@@ -1,0 +1,202 @@
+/* The list of archives. */
+#include "tui/commands.h"
+#include "tui/parts.h"
+
+enum {
+    VERDICT_WIDTH = 10,
+    BYTES_WIDTH = 8,
+    FOOT_LINES = 4
+};
+
+static const char *const headings[TUI_ORDER_COUNT] = {"Archive", "Verdict", "Model", "Size",
+                                                      "Prompt"};
+
+static void search(tui_console *console, const char *text)
+{
+    tui_catalog_search(&console->catalog, text);
+}
+
+static nzk_status keep_search(tui_console *console, const char *text, nzk_error *error)
+{
+    (void)error;
+    search(console, text);
+    return NZK_OK;
+}
+
+void tui_ask_search(tui_console *console, int unused)
+{
+    (void)unused;
+    static const tui_question question = {
+        .label = "Search:", .may_be_empty = true, .changed = search, .answered = keep_search};
+    tui_dialog_ask(&console->dialog, &question, console->catalog.search);
+}
+
+static void choose_order(tui_console *console, size_t order)
+{
+    tui_catalog *catalog = &console->catalog;
+    tui_catalog_sort(catalog, (tui_order)order, order == catalog->order && !catalog->reversed);
+}
+
+void tui_next_order(tui_console *console, int unused)
+{
+    (void)unused;
+    choose_order(console, (console->catalog.order + 1) % TUI_ORDER_COUNT);
+}
+
+void tui_reverse_order(tui_console *console, int unused)
+{
+    (void)unused;
+    choose_order(console, console->catalog.order);
+}
+
+void tui_mark_archive(tui_console *console, int unused)
+{
+    (void)unused;
+    tui_catalog *catalog = &console->catalog;
+    if (catalog->row_count == 0)
+        return;
+    tui_entry *entry = &catalog->entries[catalog->rows[catalog->cursor]];
+    entry->marked = !entry->marked;
+    catalog->marked = entry->marked ? catalog->marked + 1 : catalog->marked - 1;
+    tui_move_lines(console, 1);
+}
+
+static void draw_tally(const tui_catalog *catalog, tui_page *page)
+{
+    static const nzk_verdict order[] = {NZK_VERDICT_REJECTED, NZK_VERDICT_ERROR,
+                                        NZK_VERDICT_PARTIAL, NZK_VERDICT_ACCEPTED,
+                                        NZK_VERDICT_UNVERIFIED};
+    size_t counts[NZK_VERDICT_COUNT] = {0};
+    for (size_t i = 0; i < catalog->count; i++) {
+        const tui_summary *summary = &catalog->entries[i].summary;
+        counts[summary->known ? summary->verdict : NZK_VERDICT_UNVERIFIED]++;
+    }
+    tui_line line = tui_page_line(page);
+    for (size_t i = 0; i < sizeof order / sizeof *order; i++)
+        if (counts[order[i]] > 0)
+            tui_print(&line, tui_verdict_style(order[i]), "%zu %s   ", counts[order[i]],
+                      nzk_verdict_name(order[i]));
+    if (catalog->marked > 0)
+        tui_print(&line, TUI_ACCENT, "%zu marked", catalog->marked);
+}
+
+static void draw_activity(const tui_catalog *catalog, tui_page *page)
+{
+    const tui_batch *batch = &catalog->verifying;
+    if (batch->task.running) {
+        tui_draw_progress(page, &batch->task,
+                          nzk_say("%zu of %zu", batch->taken, batch->count).text);
+        if (catalog->search[0] == '\0')
+            return;
+    }
+    tui_line line = tui_page_line(page);
+    if (catalog->unread > 0 && tui_catalog_needs_all(catalog))
+        tui_print(&line, TUI_CAUTION, "Reading: %zu of %zu so far.  ",
+                  catalog->count - catalog->unread, catalog->count);
+    if (catalog->search[0] != '\0')
+        tui_print(&line, TUI_ACCENT, "%zu of %zu match \"%s\"", catalog->row_count, catalog->count,
+                  catalog->search);
+}
+
+static void lay_out(int widths[TUI_ORDER_COUNT], const tui_catalog *catalog, int columns)
+{
+    int name = (int)(catalog->longest_path - catalog->folder_size);
+    widths[TUI_BY_NAME] = tui_clamp(name, 9, (columns - 14) / 3);
+    widths[TUI_BY_VERDICT] = VERDICT_WIDTH;
+    widths[TUI_BY_MODEL] = tui_clamp(columns / 8, 8, 24);
+    widths[TUI_BY_SIZE] = BYTES_WIDTH;
+    widths[TUI_BY_PROMPT] = columns;
+}
+
+static void draw_headings(const tui_catalog *catalog, tui_page *page, const int *widths)
+{
+    tui_line line = tui_page_line(page);
+    for (tui_order order = 0; order < TUI_ORDER_COUNT; order++) {
+        int start = line.column;
+        tui_line cell = tui_cell(&line, widths[order]);
+        tui_page_zone(page, &line, start, TUI_ZONE_CHOICE, order);
+        tui_skip(&cell, order == TUI_BY_SIZE ? BYTES_WIDTH - tui_width(headings[order]) : 0);
+        tui_put(&cell, TUI_HEADING, headings[order]);
+        cell.end = line.column;
+        if (order == catalog->order)
+            tui_put_glyph(&cell, TUI_KEY, catalog->reversed ? TUI_POINT_UP : TUI_POINT_DOWN);
+    }
+}
+
+static void put_row(tui_line *line, const tui_catalog *catalog, size_t entry, const int *widths)
+{
+    const tui_summary *summary = &catalog->entries[entry].summary;
+    tui_line name = tui_cell(line, widths[TUI_BY_NAME]);
+    tui_put_tail(&name, TUI_PLAIN, catalog->files.paths[entry] + catalog->folder_size);
+    if (!summary->known) {
+        tui_put_glyph(line, TUI_FAINT, TUI_ELLIPSIS);
+        return;
+    }
+    nzk_verdict verdict = summary->verdict;
+    tui_put_cell(line, VERDICT_WIDTH, tui_verdict_style(verdict),
+                 verdict == NZK_VERDICT_UNVERIFIED ? nzk_verdict_name(verdict)
+                                                   : nzk_verdict_word(verdict));
+    if (!summary->readable)
+        return;
+    tui_style style = verdict == NZK_VERDICT_ACCEPTED ? TUI_PLAIN : TUI_FAINT;
+    tui_put_cell(line, widths[TUI_BY_MODEL], style, summary->model != NULL ? summary->model : "");
+    tui_put_cell_right(line, BYTES_WIDTH, TUI_PLAIN, nzk_say_size(summary->file_size).text);
+    if (summary->receipt)
+        tui_put(line, TUI_CAUTION, "(receipt) ");
+    if (summary->private_prompt)
+        tui_put(line, TUI_ACCENT, "(private)");
+    tui_put_bytes(line, style, summary->prompt, summary->prompt_size);
+}
+
+static void draw_selected(const tui_catalog *catalog, tui_page *page)
+{
+    size_t entry = catalog->rows[catalog->cursor];
+    const tui_summary *summary = &catalog->entries[entry].summary;
+    tui_page foot = tui_page_foot(page, FOOT_LINES);
+    tui_line line = tui_page_line(&foot);
+    tui_put_last(&line, TUI_FAINT,
+                 nzk_say("%zu of %zu", catalog->cursor + 1, catalog->row_count).text);
+    tui_put_rule(&line, catalog->files.paths[entry] + catalog->folder_size);
+    if (summary->reason == NULL)
+        return;
+    tui_flow flow = tui_verdict_badge(&foot, summary->verdict);
+    flow.lines_left = FOOT_LINES - 2;
+    tui_flow_put(&flow, TUI_PLAIN, summary->reason);
+    if (summary->lacks_model)
+        tui_flow_put(&flow, TUI_ACCENT, " Press M to enter a model id or pick a card.");
+}
+
+static void draw(tui_console *console, tui_page *page)
+{
+    tui_catalog *catalog = &console->catalog;
+    int widths[TUI_ORDER_COUNT];
+    lay_out(widths, catalog, page->columns);
+    draw_tally(catalog, page);
+    draw_activity(catalog, page);
+    draw_headings(catalog, page, widths);
+    if (catalog->row_count > 0 && tui_page_height(page) > 2 * FOOT_LINES)
+        draw_selected(catalog, page);
+
+    tui_page_scroll_from_here(page);
+    tui_page_visible(page, catalog->row_count, &catalog->sight_first, &catalog->sight_end);
+    tui_page_skip(page, catalog->sight_first);
+    for (size_t row = catalog->sight_first; row < catalog->sight_end; row++) {
+        tui_line line = tui_page_item(page, row, row == catalog->cursor);
+        tui_put_margin(&line, catalog->entries[catalog->rows[row]].marked, row == catalog->cursor);
+        put_row(&line, catalog, catalog->rows[row], widths);
+    }
+    tui_page_skip(page, catalog->row_count - catalog->sight_end);
+    page->selected = (int)catalog->cursor; /* it may be among the rows that were skipped */
+}
+
+static tui_items items(const tui_console *console)
+{
+    return (tui_items){console->catalog.row_count, console->catalog.cursor};
+}
+
+static void select_row(tui_console *console, size_t row)
+{
+    console->catalog.cursor = row;
+}
+
+const tui_view tui_archives_view = {"Archives", draw, items, select_row, choose_order};

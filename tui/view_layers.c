@@ -1,0 +1,142 @@
+/* One row a layer, and one more for each half of a split block. */
+#include <math.h>
+
+#include "tui/console.h"
+#include "tui/parts.h"
+
+enum {
+    LINK_STATE_WIDTH = 6, /* "BROKEN" */
+    PATH_WIDTH = 4,
+    SHARE_WIDTH = 5,
+    BYTES_WIDTH = 7,
+    FIXED_WIDTH = 59 /* of all but the two digests and the bar, gaps included */
+};
+
+typedef struct {
+    int digest, bar;
+    double top_share;
+} layout;
+
+static layout lay_out(const nzk_audit *audit, const tui_page *page)
+{
+    int spare = page->columns - 2 - FIXED_WIDTH;
+    layout columns = {.digest = tui_clamp((spare - 1) / 3, 4, 64)};
+    columns.bar = tui_clamp(spare - 2 * columns.digest, 0, 40);
+    for (uint32_t i = 0; i < audit->layer_count; i++)
+        columns.top_share = fmax(columns.top_share, audit->layers[i].fisher_share);
+    return columns;
+}
+
+static void draw_headings(tui_page *page, const layout *columns)
+{
+    tui_line line = tui_page_line(page);
+    tui_put_layer_headings(&line);
+    tui_line boundary = tui_cell(&line, columns->digest + 1);
+    boundary.end++; /* the heading may take half of the gap */
+    tui_put(&boundary, TUI_HEADING, "Boundary");
+    tui_put_cell(&line, columns->digest + 3 + LINK_STATE_WIDTH, TUI_HEADING, "Chain");
+    tui_put_cell(&line, PATH_WIDTH, TUI_HEADING, "Path");
+    tui_put_cell(&line, columns->bar + SHARE_WIDTH, TUI_HEADING, "Fisher");
+    tui_put_cell(&line, TUI_STATE_WIDTH, TUI_HEADING, "Proof");
+    tui_put_cell_right(&line, BYTES_WIDTH, TUI_HEADING, "Size");
+}
+
+static void put_chain(tui_line *line, const nzk_audit *audit, uint32_t index, const layout *columns)
+{
+    static const char *const words[] = {
+        [NZK_LINK_OK] = "ok", [NZK_LINK_BROKEN] = "BROKEN", [NZK_LINK_AFTER_BREAK] = "after"};
+    const nzk_audit_layer *layer = &audit->layers[index];
+    tui_line cell = tui_cell(line, columns->digest + 3 + LINK_STATE_WIDTH);
+    tui_put_link(&cell, audit, index, index == 0);
+    tui_put_hex(&cell, TUI_PLAIN, &layer->chain_stored, sizeof(nzk_digest), columns->digest);
+    tui_print(&cell, tui_link_style(layer->link), " %s", words[layer->link]);
+}
+
+static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_layer *layer,
+                       const layout *columns)
+{
+    tui_line cell = tui_cell(line, columns->bar + SHARE_WIDTH);
+    if (layer->kind != NZK_BLOCK)
+        return;
+    if (audit->scores_from == NZK_SCORES_NONE) {
+        tui_put(&cell, TUI_FAINT, "-");
+        return;
+    }
+    tui_put_bar(&cell, TUI_ACCENT, layer->fisher_share / columns->top_share, columns->bar);
+    tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, nzk_say_chance(layer->fisher_share).text);
+}
+
+static void put_proof(tui_line *line, nzk_state state, size_t size)
+{
+    tui_put_cell(line, TUI_STATE_WIDTH, tui_state_style(state), tui_state_word(state));
+    tui_put_cell_right(line, BYTES_WIDTH, TUI_PLAIN, size > 0 ? nzk_say_size(size).text : "-");
+}
+
+static void put_whole(tui_line *line, const nzk_audit *audit, uint32_t index, const layout *columns)
+{
+    const nzk_audit_layer *layer = &audit->layers[index];
+    nzk_state path = layer->path_state;
+    tui_put_layer(line, audit, index);
+    tui_put_digest(line, columns->digest + 1, TUI_PLAIN, &layer->boundary);
+    put_chain(line, audit, index, columns);
+    tui_put_cell(line, PATH_WIDTH, path == NZK_STATE_PASSED ? TUI_PLAIN : tui_state_style(path),
+                 path == NZK_STATE_PASSED   ? "ok"
+                 : path == NZK_STATE_FAILED ? "BAD"
+                                            : "?");
+    put_fisher(line, audit, layer, columns);
+    put_proof(line, layer->state, layer->proof_bytes);
+}
+
+/* Each half shows the commitment that it ends in. */
+static void put_half(tui_line *line, const nzk_audit *audit, tui_place place, const layout *columns)
+{
+    const nzk_audit_layer *layer = &audit->layers[place.layer];
+    const nzk_audit_proof *proof = &layer->proofs[tui_proofs_at(audit, place).first];
+    bool first = place.half == NZK_ATTENTION_HALF;
+    tui_line number = tui_cell(line, TUI_INDEX_WIDTH);
+    tui_put_last(&number, TUI_FAINT, tui_glyph_text(first ? TUI_TEE_RIGHT : TUI_CORNER_BOTTOM));
+    tui_put_cell(line, TUI_KIND_WIDTH, TUI_PLAIN, nzk_half_title(place.half));
+    tui_put_digest(line, columns->digest + 1, TUI_FAINT, first ? &layer->middle : &layer->boundary);
+    tui_line chain = tui_cell(line, columns->digest + 3 + LINK_STATE_WIDTH);
+    tui_put_glyph(&chain, TUI_FAINT, layer->link == NZK_LINK_OK ? TUI_DOWN : TUI_DOWN_DOTTED);
+    tui_cell(line, PATH_WIDTH);
+    tui_cell(line, columns->bar + SHARE_WIDTH);
+    put_proof(line, proof->state, proof->size);
+}
+
+static void draw(tui_console *console, tui_page *page)
+{
+    const tui_session *session = console->session;
+    const nzk_audit *audit = session->audit;
+    layout columns = lay_out(audit, page);
+    draw_headings(page, &columns);
+    tui_page_scroll_from_here(page);
+    size_t cursor = tui_place_index(audit, session->place);
+    for (size_t i = 0, count = tui_place_count(audit); i < count; i++) {
+        tui_line line = tui_page_item(page, i, i == cursor);
+        if (line.row < 0)
+            continue;
+        tui_place place = tui_place_at(audit, i);
+        tui_proofs proofs = tui_proofs_at(audit, place);
+        const bool *marked = session->marked[place.layer];
+        tui_put_margin(&line, marked[proofs.first] && marked[proofs.end - 1], i == cursor);
+        if (place.half == NZK_WHOLE)
+            put_whole(&line, audit, place.layer, &columns);
+        else
+            put_half(&line, audit, place, &columns);
+    }
+}
+
+static tui_items items(const tui_console *console)
+{
+    const tui_session *session = console->session;
+    return (tui_items){tui_place_count(session->audit),
+                       tui_place_index(session->audit, session->place)};
+}
+
+static void select_place(tui_console *console, size_t item)
+{
+    console->session->place = tui_place_at(console->session->audit, item);
+}
+
+const tui_view tui_layers_view = {"Layers", draw, items, select_place, NULL};

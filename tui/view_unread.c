@@ -1,0 +1,21 @@
+/* An archive that is still being read, or that cannot be. */
+#include "tui/console.h"
+#include "tui/parts.h"
+
+static void draw(tui_console *console, tui_page *page)
+{
+    const nzk_audit *audit = console->session->audit;
+    tui_page_line(page);
+    tui_page_scroll_from_here(page);
+    if (audit == NULL) {
+        tui_badge(page, TUI_BADGE, "READING");
+        return;
+    }
+    tui_flow flow = tui_verdict_badge(page, audit->verdict);
+    tui_flow_put(&flow, TUI_STRONG, audit->reason.message);
+    tui_flow_break(&flow);
+    tui_flow_break(&flow);
+    tui_flow_put(&flow, TUI_PLAIN, "Nothing in this file has been checked.");
+}
+
+const tui_view tui_unread_view = {"Archive", draw, NULL, NULL, NULL};
