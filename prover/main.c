@@ -4,13 +4,8 @@
 int main(int argc, char **argv)
 {
     static const nzk_command *const commands[] = {
-        &nzk_commit_command,
-        &nzk_run_command,
-        &nzk_prove_command,
-        &nzk_answer_command,
-        &nzk_fisher_command,
-        &nzk_eval_command,
-        NULL,
+        &nzk_commit_command, &nzk_run_command,  &nzk_prove_command,  &nzk_answer_command,
+        &nzk_fisher_command, &nzk_eval_command, &nzk_tables_command, NULL,
     };
     static const nzk_program program = {
         .name = "nzk-prover",

@@ -88,8 +88,9 @@ static float *linear_back(float *x_slope, nzk_float_pass *pass, nzk_role role, c
 static float *mlp_back(nzk_float_pass *pass, const block_state *state, const float *slope)
 {
     const float *hidden_slope = linear_back(NULL, pass, NZK_DOWN, state->hidden, slope);
-    size_t cells = pass->failed ? 0 : pass->count * pass->layer->description->hidden;
-    for (size_t i = 0; i < cells; i++) {
+    if (hidden_slope == NULL || state->by_up == NULL)
+        return NULL;
+    for (size_t i = 0; i < pass->count * pass->layer->description->hidden; i++) {
         state->by_up[i] *= hidden_slope[i];
         if (state->by_gate != NULL)
             state->by_gate[i] *= hidden_slope[i];

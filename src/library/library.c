@@ -42,13 +42,13 @@ static nzk_status add_option(nzk_arguments *arguments, const char *name, const c
     if (arguments->given_count == MOST_OPTIONS ||
         ((option->flags & NZK_OPTION_REPEATED) == 0 && nzk_option_given(arguments, name)))
         return nzk_fail(error, NZK_BAD_INPUT, "the option %s is given too often", name);
-    arguments->given[arguments->given_count++] = (nzk_given){option, value};
+    arguments->given[arguments->given_count++] = (nzk_given_option){option, value};
     return NZK_OK;
 }
 
 static nzk_status make_auditor(nzk_auditor **out, const char *const *options, nzk_error *error)
 {
-    nzk_given given[MOST_OPTIONS];
+    nzk_given_option given[MOST_OPTIONS];
     nzk_arguments arguments = {.command = &command, .given = given};
     nzk_status status = NZK_OK;
     for (size_t i = 0; status == NZK_OK && options != NULL && options[i] != NULL; i += 2)

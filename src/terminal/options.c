@@ -6,7 +6,7 @@
 #include "src/base/bytes.h"
 #include "src/base/parse.h"
 
-static const nzk_given *find(const nzk_arguments *arguments, const char *name, size_t index)
+static const nzk_given_option *find(const nzk_arguments *arguments, const char *name, size_t index)
 {
     for (size_t i = 0; i < arguments->given_count; i++)
         if (strcmp(arguments->given[i].option->name, name) == 0 && index-- == 0)
@@ -21,7 +21,7 @@ bool nzk_option_given(const nzk_arguments *arguments, const char *name)
 
 const char *nzk_option_text_at(const nzk_arguments *arguments, const char *name, size_t index)
 {
-    const nzk_given *given = find(arguments, name, index);
+    const nzk_given_option *given = find(arguments, name, index);
     return given == NULL ? NULL : given->value;
 }
 

@@ -27,13 +27,13 @@ typedef struct nzk_command nzk_command;
 typedef struct {
     const nzk_option *option;
     const char *value;
-} nzk_given;
+} nzk_given_option;
 
 typedef struct {
     const nzk_command *command;
     const char **operands;
     size_t operand_count;
-    nzk_given *given; /* in the order typed */
+    nzk_given_option *given; /* in the order typed */
     size_t given_count;
 } nzk_arguments;
 

@@ -141,7 +141,7 @@ static nzk_status read_option(parser *state, const char *word, nzk_error *error)
     if ((option->flags & NZK_OPTION_REPEATED) == 0 && option->value != NULL &&
         nzk_option_given(arguments, option->name))
         return nzk_fail(error, NZK_BAD_INPUT, "--%s is given twice", option->name);
-    arguments->given[arguments->given_count++] = (nzk_given){option, value};
+    arguments->given[arguments->given_count++] = (nzk_given_option){option, value};
     return NZK_OK;
 }
 
@@ -216,7 +216,7 @@ int nzk_program_main(const nzk_program *program, int argc, char **argv)
 {
     nzk_terminal_start(program->name);
     const char **operands = calloc((size_t)argc + 1, sizeof *operands);
-    nzk_given *given = calloc((size_t)argc + 1, sizeof *given);
+    nzk_given_option *given = calloc((size_t)argc + 1, sizeof *given);
     parser state = {.program = program,
                     .words = argv + (argc > 0),
                     .arguments = {.operands = operands, .given = given}};

@@ -124,6 +124,17 @@ test_a_weight_that_is_no_number_is_an_error() {
     expect_error "not a number" nzk-prover eval broken --text "$SCRATCH/text.txt"
 }
 
+test_tables_are_as_good_as_the_papers() {
+    expect 0 nzk-prover tables --json
+    out=$(jq -s 'map({(.name): .}) | add' <<<"$out")
+    assert_json '.gelu.mean_error < 4.1e-5 and .silu.mean_error < 6.5e-5' true
+    assert_json '.softmax.mean_error < 7.2e-6 and .rsqrt.mean_error < 7.5e-5' true
+    assert_json 'all(0 < .mean_error and .mean_error < .largest_error)' true
+    assert_json 'all(.largest_error < 2e-4)' true
+    expect 0 nzk-prover tables
+    assert_matches "$out" 'gelu +2048 +-8 to 8'
+}
+
 test_proving_does_not_load_blas() {
     need_command ldd
     expect 0 ldd "$NZK_BUILD/nzk-prover"

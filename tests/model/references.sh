@@ -60,15 +60,21 @@ test_llama_tiny() { check_tiny llama-tiny; }
 test_qwen2_tiny() { check_tiny qwen2-tiny; }
 test_phi_tiny() { check_tiny phi-tiny; }
 
-# The published story is 200 tokens after the start token, and the prompt is 4 of them.
+# The published story is 200 tokens after the start token, and the prompt is 4 of them. All of
+# it is proved along with the other slow tests, and otherwise its first sentence.
 test_a_trained_llama_proves_its_published_story() {
     need_data stories260K
     need_command python3
     local source=$NZK_TEST_DATA/stories260K
     python3 -B "$NZK_SOURCE/examples/convert_llama2c.py" "$source/stories260K.bin" \
         "$source/tok512.bin" stories
-    check_proof stories --prompt "Once upon a time" --max-tokens 196
-    assert_json '.prompt + .answer' "$(<"$source/expected_greedy_200.txt")"
+    local story prompt="Once upon a time" tokens=196
+    story=$(<"$source/expected_greedy_200.txt")
+    expect 0 nzk-prover run stories --prompt "$prompt" --max-tokens "$tokens"
+    assert_equal "$prompt$out" "$story"
+    [[ -n ${NZK_TEST_MODELS:-} ]] || tokens=11 story=${story%%.*}.
+    check_proof stories --prompt "$prompt" --max-tokens "$tokens"
+    assert_json '.prompt + .answer' "$story"
 }
 
 test_gpt2() {
