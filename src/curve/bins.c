@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "src/curve/endomorphism.h"
-
 bool nzk_bins_start(nzk_bins *bins, size_t count)
 {
     /* A point of the pool is in a bin, or is one of the three of an addition. */
@@ -37,11 +35,6 @@ static inline void give_back(nzk_bins *bins, nzk_point_reference used)
     bins->reusable_count += nzk_reference_flags(used) / NZK_REFERENCE_MARKED;
 }
 
-static inline nzk_point_reference pooled(const nzk_point *place, nzk_point_reference sign)
-{
-    return nzk_reference_to(place, nzk_reference_flags(sign) | NZK_REFERENCE_MARKED);
-}
-
 void nzk_bins_run_batch(nzk_bins *bins)
 {
     nzk_bins local = *bins; /* the compiler keeps a copy in registers */
@@ -55,8 +48,9 @@ void nzk_bins_run_batch(nzk_bins *bins)
         const nzk_addition done = batch[i];
         give_back(&local, done.a);
         give_back(&local, done.b);
-        local.queued =
-            nzk_bins_pair(local.held, batch, local.queued, done.label, pooled(done.out, done.a));
+        const unsigned flags = nzk_reference_flags(done.a) | NZK_REFERENCE_MARKED;
+        local.queued = nzk_bins_pair(local.held, batch, local.queued, done.label,
+                                     nzk_reference_to(done.out, flags));
     }
     *bins = local;
 }
@@ -74,17 +68,4 @@ bool nzk_bins_get(nzk_point *out, const nzk_bins *bins, size_t bin)
     if (nzk_reference_flags(sum) & NZK_REFERENCE_NEGATED)
         nzk_point_negate(out, out);
     return sum != NULL;
-}
-
-void nzk_bins_twist(nzk_bins *bins, size_t count)
-{
-    for (size_t bin = 0; bin < count; bin++) {
-        const nzk_point_reference sum = bins->held[bin];
-        if (sum == NULL)
-            continue;
-        give_back(bins, sum);
-        nzk_point *place = take_place(bins);
-        nzk_point_twist(place, nzk_reference_point(sum));
-        bins->held[bin] = pooled(place, sum);
-    }
 }

@@ -56,7 +56,4 @@ static inline void nzk_bins_forward(nzk_bins *bins, size_t bin, size_t source)
                  nzk_reference_flags(sum) & NZK_REFERENCE_NEGATED);
 }
 
-/* Replaces the sums of the first `count` bins by their twists. */
-void nzk_bins_twist(nzk_bins *bins, size_t count);
-
 #endif

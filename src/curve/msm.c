@@ -37,48 +37,75 @@ bool nzk_msm_offer(nzk_point *out, const nzk_msm_part *part, size_t rows)
     return done;
 }
 
-static void add_part(nzk_terms *terms, const nzk_msm_part *part)
+typedef struct {
+    nzk_terms terms[NZK_TERMS_KINDS];
+    nzk_point *next_twist;
+} term_lists;
+
+static inline void add_half(term_lists *lists, nzk_wide half, const nzk_point *point)
+{
+    nzk_terms_add(&lists->terms[half == (int64_t)half ? NZK_TERMS_SHORT : NZK_TERMS_LONG], half,
+                  point);
+}
+
+static void add_scalars(term_lists *lists, const nzk_msm_part *part)
 {
     for (size_t i = 0; i < part->count; i++) {
-        const nzk_point *point = &part->points[i];
-        if (part->scalars == NULL) {
-            nzk_terms_add(&terms[NZK_TERMS_SHORT], integer_at(part, i), point);
-        } else if (!nzk_scalar_is_zero(&part->scalars[i])) {
-            nzk_wide halves[2];
-            nzk_scalar_split(halves, &part->scalars[i]);
-            nzk_terms_add(
-                &terms[halves[0] == (int64_t)halves[0] ? NZK_TERMS_SHORT : NZK_TERMS_LONG],
-                halves[0], point);
-            nzk_terms_add(&terms[NZK_TERMS_TWISTED], halves[1], point);
+        if (nzk_words_are_zero(part->scalars[i].limbs))
+            continue;
+        nzk_wide halves[2];
+        nzk_scalar_split(halves, &part->scalars[i]);
+        add_half(lists, halves[0], &part->points[i]);
+        if (halves[1] != 0) {
+            nzk_point_twist(lists->next_twist, &part->points[i]);
+            add_half(lists, halves[1], lists->next_twist++);
         }
     }
+}
+
+static void add_part(term_lists *lists, const nzk_msm_part *part)
+{
+    if (part->scalars != NULL)
+        add_scalars(lists, part);
+    else
+        for (size_t i = 0; i < part->count; i++)
+            nzk_terms_add(&lists->terms[NZK_TERMS_SHORT], integer_at(part, i), &part->points[i]);
+}
+
+/* Returns the memory to free, or NULL. Only the pages that get used are ever touched. */
+static void *start_lists(term_lists *lists, const nzk_msm_part *parts, size_t part_count)
+{
+    size_t integers = 0, scalars = 0;
+    for (size_t i = 0; i < part_count; i++)
+        *(parts[i].scalars != NULL ? &scalars : &integers) += parts[i].count;
+    const size_t term_bytes = (4 * scalars + integers) * sizeof(nzk_term);
+    nzk_point *twists =
+        aligned_alloc(sizeof *twists, (scalars + term_bytes / sizeof *twists + 1) * sizeof *twists);
+    if (twists == NULL)
+        return NULL;
+    nzk_term *items = (nzk_term *)(twists + scalars);
+    *lists = (term_lists){.terms[NZK_TERMS_LONG].items = items,
+                          .terms[NZK_TERMS_SHORT].items = items + 2 * scalars,
+                          .next_twist = twists};
+    return twists;
 }
 
 nzk_status nzk_msm_parts(nzk_point *out, const nzk_msm_part *parts, size_t part_count,
                          nzk_error *error)
 {
-    size_t count = 0, scalar_count = 0;
-    for (size_t i = 0; i < part_count; i++) {
-        count += parts[i].count;
-        scalar_count += parts[i].scalars != NULL ? parts[i].count : 0;
-    }
-    nzk_term *memory = reallocarray(NULL, count + 2 * scalar_count + 1, sizeof *memory);
+    term_lists lists;
+    void *memory = start_lists(&lists, parts, part_count);
     if (memory == NULL)
         return nzk_no_memory(error);
-    nzk_terms terms[NZK_TERMS_KINDS] = {
-        [NZK_TERMS_TWISTED].items = memory,
-        [NZK_TERMS_LONG].items = memory + scalar_count,
-        [NZK_TERMS_SHORT].items = memory + 2 * scalar_count,
-    };
-    nzk_jacobian sum = {0};
     nzk_point from_device = {0}, piece;
     for (size_t i = 0; i < part_count; i++) {
         if (nzk_msm_offer(&piece, &parts[i], 1))
             nzk_point_add(&from_device, &from_device, &piece);
         else
-            add_part(terms, &parts[i]);
+            add_part(&lists, &parts[i]);
     }
-    const bool done = nzk_pippenger(&sum, terms);
+    nzk_jacobian sum;
+    const bool done = nzk_pippenger(&sum, lists.terms);
     free(memory);
     if (!done)
         return nzk_no_memory(error);

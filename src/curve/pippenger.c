@@ -62,8 +62,7 @@ static float window_cost(const plan *job, unsigned first_bit, unsigned width)
 {
     const float points = (float)job->reaching[first_bit], buckets = (float)largest_digit(width);
     const float used = points < buckets ? points : buckets;
-    const float twisting = first_bit < job->lengths[NZK_TERMS_TWISTED] ? 0.3F : 0;
-    return points + (1 + twisting) * used + 0.05F * buckets + 4 * (float)width;
+    return points + used + 0.05F * buckets + 4 * (float)width;
 }
 
 /* The cheapest widths for these factors' lengths, found from the top bit down, and their tasks. */
@@ -92,17 +91,13 @@ static void choose_windows(plan *job)
     job->task_starts[job->task_count] = count;
 }
 
-/* Returns how many bins the windows need. Their buckets come first, and end at windows[0].columns.
- */
+/* Returns how many bins the windows need. */
 static size_t place_bins(window *windows, size_t count)
 {
     size_t next = 0;
-    for (size_t i = 0; i < count; i++) {
-        windows[i].buckets = next;
-        next += largest_digit(windows[i].width) + 1;
-    }
     for (window *each = windows; each < windows + count; each++) {
-        each->columns = next;
+        each->buckets = next;
+        each->columns = each->buckets + largest_digit(each->width) + 1;
         each->rows = each->columns + ((size_t)1 << column_bits(each->width));
         each->bits = each->rows + (largest_digit(each->width) >> column_bits(each->width)) + 1;
         next = each->bits + each->width;
@@ -125,13 +120,6 @@ static void fill_buckets(nzk_bins *bins, const window *place, const nzk_terms *t
         if (digit != 0)
             nzk_bins_put(bins, first + (size_t)((digit ^ sign) - sign), term->point, sign & 1);
     }
-}
-
-static void fill_windows(nzk_bins *bins, const plan *job, const window *windows, size_t count,
-                         size_t kind)
-{
-    for (size_t i = 0; i < count && windows[i].first_bit < job->lengths[kind]; i++)
-        fill_buckets(bins, &windows[i], &job->terms[kind]);
 }
 
 static void sum_grid(nzk_bins *bins, const window *place)
@@ -167,14 +155,10 @@ static void run_task(void *context, size_t task)
         job->failed = true;
         return;
     }
-    /* Twisting the buckets, not the points, saves a second array of points. */
-    if (windows[0].first_bit < job->lengths[NZK_TERMS_TWISTED]) {
-        fill_windows(&bins, job, windows, count, NZK_TERMS_TWISTED);
-        nzk_bins_settle(&bins);
-        nzk_bins_twist(&bins, windows[0].columns);
-    }
-    fill_windows(&bins, job, windows, count, NZK_TERMS_LONG);
-    fill_windows(&bins, job, windows, count, NZK_TERMS_SHORT);
+    for (size_t i = 0; i < count; i++)
+        for (size_t kind = 0; kind < NZK_TERMS_KINDS; kind++)
+            if (windows[i].first_bit < job->lengths[kind])
+                fill_buckets(&bins, &windows[i], &job->terms[kind]);
     nzk_bins_settle(&bins);
     for (size_t i = 0; i < count; i++)
         sum_grid(&bins, &windows[i]);

@@ -21,7 +21,6 @@ typedef struct {
 
 /* Short terms are kept apart, so that the high windows need not look at them. */
 enum {
-    NZK_TERMS_TWISTED, /* the factor is that of the point's twist */
     NZK_TERMS_LONG,
     NZK_TERMS_SHORT,
     NZK_TERMS_KINDS

@@ -148,6 +148,17 @@ NZK_KERNEL_INLINE void numerator_of(nzk_lanes *out, const group *lanes, const nz
         tangent_numerator(out, lanes);
 }
 
+/* The first pass pushed them out of the nearest cache. */
+NZK_KERNEL_INLINE void prefetch_points(const group *lanes)
+{
+    NZK_UNROLL
+    for (size_t k = 0; k < NZK_LANES; k++) {
+        __builtin_prefetch(&lanes->a[k]->y);
+        __builtin_prefetch(&lanes->b[k]->y);
+        __builtin_prefetch(lanes->out[k]);
+    }
+}
+
 /* `inverse` is that of the product up to and with this group, and then of the product before. */
 NZK_KERNEL_INLINE void finish_group(const group *lanes, nzk_lanes *inverse)
 {
@@ -181,8 +192,11 @@ NZK_KERNEL void add_batch(void *scratch, const nzk_addition *batch, size_t count
         lanes_mul(&groups[i + 1].before, &groups[i].before, &denominator);
     }
     lanes_invert(&inverse, &groups[group_count].before);
-    for (size_t i = group_count; i-- > 0;)
+    for (size_t i = group_count; i-- > 0;) {
+        if (i > 0)
+            prefetch_points(&groups[i - 1]);
         finish_group(&groups[i], &inverse);
+    }
 }
 
 NZK_PATH_DECLARE(nzk_adder_kernel, nzk_adder_kernel);
