@@ -191,6 +191,14 @@ void tui_catalog_search(tui_catalog *catalog, const char *words)
     tui_catalog_sort(catalog, catalog->order, catalog->reversed);
 }
 
+void tui_catalog_end_search(tui_catalog *catalog)
+{
+    size_t entry = catalog->row_count > 0 ? catalog->rows[catalog->cursor] : catalog->count;
+    tui_catalog_search(catalog, "");
+    arrange(catalog);
+    tui_catalog_point_at(catalog, entry);
+}
+
 /* Reading a file again does not undo its verification. */
 static void record(tui_catalog *catalog, size_t entry, tui_summary summary)
 {

@@ -72,6 +72,9 @@ nzk_status tui_catalog_verify(tui_catalog *catalog, const char *report, nzk_erro
 void tui_catalog_sort(tui_catalog *catalog, tui_order order, bool reversed);
 void tui_catalog_search(tui_catalog *catalog, const char *words);
 
+/* Lists every archive again, and leaves the cursor on the same one. */
+void tui_catalog_end_search(tui_catalog *catalog);
+
 /* Puts the cursor on an entry, if it has a row. */
 void tui_catalog_point_at(tui_catalog *catalog, size_t entry);
 

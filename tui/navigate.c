@@ -148,7 +148,7 @@ void tui_go_left(tui_console *console, int unused)
     if (view == TUI_HELP)
         console->shows_help = false;
     else if (view == TUI_ARCHIVES)
-        tui_catalog_search(&console->catalog, "");
+        tui_catalog_end_search(&console->catalog);
     else if (view == TUI_LAYERS || view == TUI_UNREAD)
         tui_console_close(console);
     else

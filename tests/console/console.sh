@@ -337,8 +337,8 @@ test_the_screen_follows_a_resize() {
     leave
 }
 
-test_the_mouse_selects_opens_and_scrolls() {
-    start nzk-console "$A/good.nzk" --model "$ID" --no-verify
+use_the_mouse() {
+    start "$@" nzk-console "$A/good.nzk" --model "$ID" --no-verify
     verdict UNVERIFIED 'q quit'
     click '2  block'
     see '▸  2  block'
@@ -354,6 +354,9 @@ test_the_mouse_selects_opens_and_scrolls() {
     see 'q quit'
     leave
 }
+
+test_the_mouse_selects_opens_and_scrolls() { use_the_mouse TERM=screen; }
+test_the_mouse_works_in_the_encoding_of_xterm() { use_the_mouse TERM=xterm; }
 
 test_ascii_and_no_colour() {
     start LC_ALL=C NO_COLOR=1 nzk-console "$SCRATCH/"$'\e[31mred.nzk' --model "$ID"

@@ -28,9 +28,17 @@ enter() { terminal send-keys -l -- "$1" \; send-keys Enter; }
 resize() { terminal resize-window -x "$1" -y "$2"; }
 
 # mouse BUTTON COLUMN ROW, counted from 1. Button 0 is the left one, 64 and 65 are the wheel.
+# It is sent in the encoding that the program has asked for.
 mouse() {
-    terminal send-keys -l $'\e[<'"$1;$2;$3M"
-    (($1 >= 64)) || terminal send-keys -l $'\e[<'"$1;$2;$3m"
+    local bytes
+    if [[ $(terminal display -p '#{mouse_sgr_flag}') == 1 ]]; then
+        terminal send-keys -l $'\e[<'"$1;$2;$3M"
+        (($1 >= 64)) || terminal send-keys -l $'\e[<'"$1;$2;$3m"
+        return
+    fi
+    read -ra bytes < <(printf '%x %x %x\n' $(($1 + 32)) $(($2 + 32)) $(($3 + 32)))
+    terminal send-keys -H 1b 5b 4d "${bytes[@]}"
+    (($1 >= 64)) || terminal send-keys -H 1b 5b 4d 23 "${bytes[@]:1}"
 }
 
 # Where a text first stands on $screen, as "COLUMN ROW".
