@@ -6,7 +6,7 @@ const nzk_coordinate nzk_coordinate_one = {NZK_COORDINATE_ONE};
 
 void nzk_coordinate_from_int(nzk_coordinate *out, int64_t value)
 {
-    const uint64_t bits = (uint64_t)value;
+    const nzk_double_word bits = (nzk_double_word)value;
     nzk_element_from_int(out->limbs, value < 0 ? -bits : bits, value < 0, &nzk_coordinate_field);
 }
 

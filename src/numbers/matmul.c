@@ -92,7 +92,7 @@ static void add_digits(product *job, size_t position, int digits)
 
 static bool cut_rows(product *job)
 {
-    uint8_t *digits = malloc(job->count);
+    uint8_t *digits = calloc(job->count, 1);
     if (!digits)
         return false;
     size_t rows = 0, outliers = 0;
