@@ -32,7 +32,7 @@ _nzk_offer_value() {
     case $1 in
     --triage) _nzk_offer < <(printf '%s\n' sample topk stratified uniform) ;;
     --device) _nzk_offer < <(printf '%s\n' auto cpu cuda) ;;
-    --approximation) _nzk_offer < <(printf '%s\n' tables polynomial) ;;
+    --approximation) _nzk_offer < <(printf '%s\n' none tables polynomial) ;;
     --model) _nzk_offer_models; _nzk_offer_files ;;
     *) [[ $2 =~ ^(N|T|HEX|TEXT|LIST|SIGMA|N\|P%|NAME=.*)$ ]] || _nzk_offer_files ;;
     esac

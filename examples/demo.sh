@@ -67,6 +67,6 @@ fi
 if [[ -t 0 && -t 1 && ${TERM:-dumb} != dumb ]]; then
     printf '\n'
     read -rp "Press Enter to explore them in the console (there, ? helps and q quits) " || exit 0
-    show nzk-console "$archives" --model "$id" || true # its exit code is the worst verdict
+    show nzk-console "$archives" --model "$id"
 fi
 step "To explore them: $(printf '%q %q' "$(command -v nzk-console)" "$archives") --model $id"
