@@ -1,5 +1,6 @@
 # Each folder lists its own files in a module.am.
-AM_CPPFLAGS = -I$(top_srcdir) -D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
+AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/src/library \
+	-D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
 # libcore.a also goes into the shared libnzk, which exports only what it marks.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fPIC -fvisibility=hidden \
 	-Wall -Wextra -Wconversion -Wshadow \
@@ -11,6 +12,7 @@ noinst_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 dist_check_SCRIPTS =
+check_DATA =
 dist_man_MANS =
 EXTRA_DIST = LICENSE README.md docs/installing.md quickstart .clang-format .clang-tidy
 CLEANFILES =

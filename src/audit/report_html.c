@@ -97,7 +97,7 @@ static void checks(nzk_bytes *out, const nzk_audit *audit)
     nzk_bytes_printf(out, "<h2>Checks</h2>\n<table>\n");
     for (nzk_check check = 0; check < NZK_CHECK_COUNT; check++) {
         nzk_state state = audit->checks[check].state;
-        const char *name = nzk_check_state_name(state);
+        const char *name = nzk_check_outcome(audit, check);
         nzk_bytes_printf(out, "<tr><th>%s</th><td class=\"state %s\">%s</td><td>",
                          nzk_check_title(check), state_class(audit, state, name), name);
         nzk_html_string(out, audit->checks[check].detail.message);

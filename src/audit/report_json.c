@@ -167,11 +167,11 @@ static void put_statement(json_t **out, const nzk_audit *audit)
                                        "max_tokens",    "temperature",    "nonce",
                                        "stop",          "private_prompt", "split"};
     const nzk_statement *statement = audit->statement;
-    const nzk_bytes *prompt = audit->prompt;
+    const nzk_bytes *prompt = statement != NULL ? audit->prompt : NULL;
     put(out, "model_id", hex_if(statement != NULL, &audit->model_id));
     put(out, "prompt", prompt != NULL ? nzk_json_text(prompt->data, prompt->size) : json_null());
     put(out, "prompt_tokens",
-        prompt != NULL ? nzk_json_ids(audit->prompt_tokens, audit->statement->prompt_length)
+        prompt != NULL ? nzk_json_ids(audit->prompt_tokens, statement->prompt_length)
                        : json_null());
     if (statement == NULL) {
         for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
@@ -237,7 +237,7 @@ static void put_findings(json_t **out, const nzk_audit *audit)
         json_t *each = json_object();
         put(&each, "name", json_string(nzk_check_name(check)));
         put(&each, "title", json_string(nzk_check_title(check)));
-        put(&each, "status", json_string(nzk_check_state_name(audit->checks[check].state)));
+        put(&each, "status", json_string(nzk_check_outcome(audit, check)));
         put(&each, "detail", nzk_json_string(audit->checks[check].detail.message));
         push(&checks, each);
     }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "src/statement/tags.h"
+
 /* A block scored 0 keeps this much weight, so that any budget can be filled. */
 #define LEAST_WEIGHT 1e-9
 
@@ -46,7 +48,7 @@ static nzk_status set_shares(nzk_triage *triage, const double *scores, nzk_error
         largest = fmax(largest, scores[b]);
     }
     for (uint32_t b = 0; b < triage->blocks; b++) {
-        triage->share[b] = largest > 0 ? scores[b] / largest : 1;
+        triage->share[b] = scores != NULL && largest > 0 ? scores[b] / largest : 1;
         total += triage->share[b];
     }
     for (uint32_t b = 0; b < triage->blocks; b++)
@@ -175,10 +177,9 @@ nzk_status nzk_triage_plan(nzk_triage *out, nzk_triage_mode mode, uint32_t budge
 /* In [0, 1). */
 static double random_fraction(uint64_t seed, const nzk_digest *run, uint32_t draw)
 {
-    static const char tag[] = "NanoZK triage";
     nzk_hasher hasher;
     nzk_hash_start(&hasher);
-    nzk_hash_add_sized(&hasher, tag, sizeof tag - 1);
+    nzk_hash_add_tag(&hasher, "NanoZK/1/triage");
     nzk_hash_add_u64(&hasher, seed);
     nzk_hash_add(&hasher, run->bytes, sizeof run->bytes);
     nzk_hash_add_u32(&hasher, draw);

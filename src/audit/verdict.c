@@ -82,7 +82,8 @@ static void conclude_proofs(nzk_audit *audit, const tally *count)
                       count->proofs);
     else if (count->passed > 0)
         nzk_check_set(audit, NZK_CHECK_PROOFS, NZK_STATE_PASSED,
-                      "only %zu of the %zu proofs checked", count->passed, count->proofs);
+                      "%zu of the %zu proofs checked, with no failure", count->passed,
+                      count->proofs);
     else
         nzk_check_set(audit, NZK_CHECK_PROOFS, NZK_STATE_SKIPPED, "%s",
                       audit->receipt ? "a receipt holds no proof" : "not checked");

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "src/base/hex.h"
 #include "src/base/parse.h"
@@ -89,6 +90,16 @@ const char *nzk_check_state_name(nzk_state state)
     return state == NZK_STATE_ABSENT ? "none" : nzk_state_name(state);
 }
 
+const char *nzk_check_outcome(const nzk_audit *audit, nzk_check check)
+{
+    nzk_state state = audit->checks[check].state;
+    if (check == NZK_CHECK_PROOFS && state == NZK_STATE_PASSED)
+        for (uint32_t layer = 0; layer < audit->layer_count; layer++)
+            if (audit->layers[layer].state != NZK_STATE_PASSED)
+                return nzk_verdict_name(NZK_VERDICT_PARTIAL);
+    return nzk_check_state_name(state);
+}
+
 const char *nzk_check_name(nzk_check check)
 {
     return checks[check].name;
@@ -109,8 +120,10 @@ nzk_phrase nzk_say(const char *format, ...)
     nzk_phrase phrase;
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
+    int length = vsnprintf(phrase.text, sizeof phrase.text, format, arguments);
     va_end(arguments);
+    if (length >= (int)sizeof phrase.text)
+        memcpy(phrase.text + sizeof phrase.text - sizeof "...", "...", sizeof "...");
     return phrase;
 }
 

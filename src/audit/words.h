@@ -20,7 +20,7 @@ const char *nzk_check_name(nzk_check check);  /* "chain", as in JSON */
 const char *nzk_check_title(nzk_check check); /* "C2 chain" */
 const char *nzk_half_title(nzk_half half);    /* "attention", "MLP"; "" for the whole */
 
-/* A short text, returned by value. */
+/* A short text, returned by value. One that is cut ends in "...". */
 typedef struct {
     char text[400];
 } nzk_phrase;
@@ -50,6 +50,9 @@ nzk_verdict nzk_verdict_worst(const size_t counts[NZK_VERDICT_COUNT]);
 
 /* "passed"; for a check that nothing calls for, "none". */
 const char *nzk_check_state_name(nzk_state state);
+
+/* The same, but "partial" for C3 while some proof is left unchecked. */
+const char *nzk_check_outcome(const nzk_audit *audit, nzk_check check);
 
 /* What the proof shows, in a sentence. */
 nzk_phrase nzk_say_relation(const nzk_audit *audit, uint32_t layer, nzk_half half);

@@ -137,7 +137,7 @@ void cli_show_checks(const nzk_audit *audit)
         if (result->state == NZK_STATE_ABSENT)
             continue;
         nzk_print(stdout, "%-*s", TITLE_WIDTH, nzk_check_title(check));
-        show_word(nzk_state_name(result->state),
+        show_word(nzk_check_outcome(audit, check),
                   result->state == NZK_STATE_FAILED ? NZK_RED : NZK_PLAIN, STATE_WIDTH);
         cli_show_string(TITLE_WIDTH + STATE_WIDTH, result->detail.message);
         if (check == NZK_CHECK_PROOFS)

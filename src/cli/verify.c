@@ -94,9 +94,9 @@ static void show_summary(const session *state)
     nzk_print(stdout, "\n");
     cli_show_string(0, nzk_say_tally(state->verdicts).text);
     if (state->repeated_nonces > 0)
-        cli_show_string(
-            0,
-            nzk_say("A nonce was seen twice: %zu of them reuse one.", state->repeated_nonces).text);
+        cli_show_string(0, nzk_say("A nonce that was seen before is in %s.",
+                                   nzk_say_count(state->repeated_nonces, "archive").text)
+                               .text);
     if (state->private_prompts > 0)
         cli_show_string(0, "A private prompt is only known to be some prompt of its length.");
     if (state->sampled > 0)

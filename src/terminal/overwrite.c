@@ -1,29 +1,23 @@
 #include "src/terminal/overwrite.h"
 
-#include <stdio.h>
 #include <sys/stat.h>
 
 #include "formats/identify.h"
 #include "formats/prompt_opening.h"
-#include "src/base/file_kind.h"
 
-static bool is_opening(const char *path)
+static const char *secret_text(const char *path)
 {
+    nzk_bytes start = {0};
+    nzk_file_kind kind = NZK_FILE_UNKNOWN;
+    if (nzk_read_start(&start, path, 512))
+        kind = nzk_identify(start.data, start.size);
+    nzk_bytes_free(&start);
+    if (kind == NZK_FILE_PEM_PRIVATE)
+        return "a private key";
     nzk_prompt_opening opening = {0};
-    bool found = nzk_prompt_opening_read(&opening, path, NULL) == NZK_OK;
+    bool opens = nzk_prompt_opening_read(&opening, path, NULL) == NZK_OK;
     nzk_prompt_opening_free(&opening);
-    return found;
-}
-
-static bool is_private_key(const char *path)
-{
-    FILE *file = fopen(path, "rb");
-    if (file == NULL)
-        return false;
-    char start[512];
-    size_t size = fread(start, 1, sizeof start, file);
-    (void)fclose(file);
-    return nzk_file_kind_of(start, size) == NZK_FILE_PEM_PRIVATE;
+    return opens ? "the opening of a private prompt" : NULL;
 }
 
 static const char *worth_keeping(const char *path, bool writes_archive)
@@ -36,9 +30,7 @@ static const char *worth_keeping(const char *path, bool writes_archive)
     case NZK_STORED_ARCHIVE:
         return writes_archive ? NULL : "an archive";
     default:
-        if (is_private_key(path))
-            return "a private key";
-        return is_opening(path) ? "the opening of a private prompt" : NULL;
+        return secret_text(path);
     }
 }
 
