@@ -20,7 +20,14 @@ import time
 from pathlib import Path
 
 ARCHIVES = 10_000
-PRESSES = 200
+ROUNDS = 40
+VIEWS = {
+    "c": "Recomputed",
+    "m": "Sibling",
+    "t": "Coverage",
+    "L": "Answer",
+    "\r": "inputs",
+}
 
 
 class Console:
@@ -54,45 +61,45 @@ class Console:
             sent = sent[-len(text) :] + os.read(self.terminal, 1 << 16)
         return 1e3 * (time.monotonic() - self.last_input)
 
+    def drawing_time(self) -> float:
+        """Milliseconds of CPU that the drawing thread has had. A busy machine does not add to it."""
+        return (
+            int(Path(f"/proc/{self.process.pid}/schedstat").read_text().split()[0])
+            / 1e6
+        )
+
     def close(self) -> None:
         self.process.terminate()
         self.process.wait()
         os.close(self.terminal)
 
 
-def time_keys(console: Console, title: str, answers: dict[str, str]) -> None:
+def time_keys(console: Console, title: str) -> None:
     """Each key brings up a new view, and is timed until a text of that view arrives."""
     times = []
-    for _ in range(PRESSES // len(answers)):
-        for key, text in answers.items():
-            console.press(key)
-            times.append(console.wait_for(text))
-    print(
-        f"  {title}: median {statistics.median(times):.1f} ms, worst {max(times):.1f} ms"
-    )
+    before = console.drawing_time()
+    for key, text in list(VIEWS.items()) * ROUNDS:
+        console.press(key)
+        times.append(console.wait_for(text))
+    each = (console.drawing_time() - before) / len(times)
+    median, worst = statistics.median(times), max(times)
+    print(f"  {title}: median {median:.1f} ms, worst {worst:.1f} ms, CPU {each:.1f} ms")
 
 
 def measure(command: list[str], columns: int, rows: int) -> None:
-    print(f"{columns}x{rows}")
+    print(f"{columns}x{rows}, {ARCHIVES} archives")
     console = Console(command, columns, rows)
-    print(f"  first screen of {ARCHIVES} archives: {console.wait_for('quit'):.0f} ms")
-    console.press("G")
-    print(f"  the last page, read from disk: {console.wait_for('KB'):.0f} ms")
-    views = {
-        "c": "Recomputed",
-        "m": "Sibling",
-        "t": "Coverage",
-        "L": "Answer",
-        "\r": "inputs",
-    }
+    first = console.wait_for("quit")
+    print(f"  first screen: {first:.0f} ms, CPU {console.drawing_time():.0f} ms")
+    print(f"  its first rows read: {console.wait_for('KB'):.0f} ms")
     console.press("\r")
     console.wait_for("ACCEPTED")
-    time_keys(console, "key to screen", views)
+    time_keys(console, "key to screen")
     console.press("Lqv")
     console.wait_for("VERIFYING")
     console.press("\r")
     console.wait_for("Answer")
-    time_keys(console, "key to screen, while verifying them all", views)
+    time_keys(console, "key to screen, while verifying them all")
     console.close()
 
 

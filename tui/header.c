@@ -154,9 +154,8 @@ void tui_draw_header(const tui_console *console, tui_page *page)
         draw_claims(console->session->audit, page);
     /* The verdict keeps two lines, so that the view does not jump when the progress bar goes.
      * The triage view needs that line to show twelve blocks in 24 rows. */
-    int end = page->top + (console->view == TUI_TRIAGE ? 1 : 2);
-    int lines = full ? tui_clamp(rows - USUAL_ROWS + 3, 3, 8) : 2;
-    draw_verdict(console, page, lines, full);
+    int least = console->view == TUI_TRIAGE ? 1 : 2, end = page->top + least;
+    draw_verdict(console, page, full ? tui_clamp(rows - USUAL_ROWS + 3, 3, 8) : least, full);
     if (page->top < end)
         page->top = end;
 }

@@ -1,6 +1,7 @@
 #include "tui/task.h"
 
 #include <signal.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "src/base/parallel.h"
@@ -13,12 +14,22 @@ static void note_progress(void *context, size_t done, size_t total)
     task->done = done;
 }
 
-static void *run(void *context)
+static void run(tui_task *task)
 {
-    tui_task *task = context;
     task->work(task->context);
     task->ended = true;
     tui_screen_wake();
+}
+
+/* On Linux the priority is the thread's own, and the threads that it starts inherit it. Drawing
+ * then comes first even when the work fills every core. */
+static void *run_behind(void *task)
+{
+    enum {
+        NICER_BY = 10
+    };
+    (void)setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICER_BY);
+    run(task);
     return NULL;
 }
 
@@ -33,7 +44,7 @@ void tui_task_start(tui_task *task, void (*work)(void *context), void *context)
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int failure = pthread_create(&task->thread, NULL, run, task);
+    int failure = pthread_create(&task->thread, NULL, run_behind, task);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (failure != 0) {
         task->thread = pthread_self();

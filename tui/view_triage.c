@@ -125,11 +125,11 @@ static void draw_detection(const nzk_triage *triage, tui_page *page)
     draw_catches(triage, page, "on average", nzk_triage_catches_average);
 }
 
-static void put_share(tui_line *line, double share, double top, int bar)
+static void put_share(tui_line *line, const char *figure, double length, int bar)
 {
     tui_line cell = tui_cell(line, SHARE_WIDTH + 1 + bar);
-    tui_print(&cell, TUI_PLAIN, "%*s ", SHARE_WIDTH, nzk_say_chance(share).text);
-    tui_put_bar(&cell, TUI_ACCENT, share / top, bar);
+    tui_print(&cell, TUI_PLAIN, "%*s ", SHARE_WIDTH, figure);
+    tui_put_bar(&cell, TUI_ACCENT, length, bar);
 }
 
 static void draw_blocks(const nzk_audit *audit, const nzk_triage *triage, tui_page *page)
@@ -153,8 +153,9 @@ static void draw_blocks(const nzk_audit *audit, const nzk_triage *triage, tui_pa
         line = tui_page_line(page);
         tui_print(&line, TUI_PLAIN, "%5u  ", block + 1);
         if (triage->has_scores)
-            put_share(&line, triage->share[block], top, bar);
-        put_share(&line, triage->chance[block], 1, bar);
+            put_share(&line, tui_say_share(triage->share[block]).text, triage->share[block] / top,
+                      bar);
+        put_share(&line, nzk_say_chance(triage->chance[block]).text, triage->chance[block], bar);
         tui_put_cell(&line, 6, TUI_STRONG, triage->chosen[block] ? "chosen" : "");
         nzk_state state = audit->layers[block + 1].state;
         tui_put(&line, tui_state_style(state), tui_state_word(state));
