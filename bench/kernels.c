@@ -18,6 +18,7 @@ enum {
     COUNT = 4096, /* arrays that stay in the second-level cache */
     ROWS = 12,
     WIDTH = 768,
+    HIDDEN = 3072,
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
     TERMS = 1 << 15,
@@ -27,7 +28,7 @@ enum {
 
 static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
 static nzk_coordinate coordinates[COUNT], roots[COUNT];
-static int64_t narrow[TOKENS * WIDTH], wide[COUNT];
+static int64_t narrow[TOKENS * HIDDEN], wide[COUNT];
 static nzk_wide sums[LINES + TOKENS * COUNT];
 static nzk_point points[TERMS], point_sums[NZK_ADDER_BATCH];
 static nzk_adder *adder;
@@ -193,7 +194,7 @@ static size_t matmul_one(void)
 
 static size_t matmul_many(void)
 {
-    return matmul(TOKENS, COUNT, WIDTH);
+    return matmul(TOKENS, HIDDEN, WIDTH) + matmul(TOKENS, WIDTH, HIDDEN);
 }
 
 static size_t add_points(void)
@@ -276,7 +277,7 @@ static void fill(void)
         sums[i] = wide[i] >> 16;
     }
     for (size_t i = 0; i < sizeof narrow / sizeof narrow[0]; i++)
-        narrow[i] = (int64_t)a[i].limbs[1] >> 40;
+        narrow[i] = (int64_t)a[i % LINES].limbs[1] >> 40;
     weights = malloc(sizeof *weights * LINES * WIDTH);
     insist(weights ? NZK_OK : nzk_no_memory(&error));
     for (size_t i = 0; i < (size_t)LINES * WIDTH; i++)

@@ -3,6 +3,7 @@
 #include "src/numbers/matmul.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "src/base/parallel.h"
@@ -11,7 +12,8 @@
 #define WIDEST ((size_t)1 << 28)
 
 enum {
-    OUTLIER_SHARE = 32 /* an outlier costs about as much as this many columns */
+    OUTLIER_SHARE = 32, /* an outlier costs about as much as this many columns */
+    SPAN = 768          /* columns of a block that stay in the cache while the rows pass */
 };
 
 typedef struct {
@@ -114,33 +116,39 @@ static bool cut_rows(product *job)
     return allocated;
 }
 
-/* A position's rows come in rising order, so the one with no shift starts its sums. */
-static void add_sums(nzk_wide *out, const int64_t *sums, size_t lines, int shift)
-{
-    for (size_t o = 0; o < lines; o++)
-        out[o] = shift ? out[o] + sums[o] * ((nzk_wide)1 << shift) : sums[o];
-}
-
-static void multiply_block(void *context, size_t block)
+static void add_span(const product *job, size_t first_line, size_t lines, size_t left, size_t span)
 {
     static const nzk_matmul_kernel *const kernels[NZK_PATH_COUNT] = {
         NZK_PATH_TABLE_WITHOUT_IFMA(nzk_matmul_kernel)};
     const nzk_matmul_kernel *kernel = kernels[nzk_cpu_path()];
-    const product *job = context;
-    const size_t first = block * NZK_MATMUL_LINES, width = job->width;
-    const size_t lines = MIN(job->lines - first, NZK_MATMUL_LINES);
-    const int32_t *weights = job->weights + first * width;
-    nzk_wide *out = job->out + first;
-
+    const int32_t *weights = job->weights + first_line * job->width + left;
     for (size_t top = 0; top < job->row_count; top += NZK_MATMUL_ROWS) {
         const size_t rows = MIN(job->row_count - top, NZK_MATMUL_ROWS);
         int64_t sums[NZK_MATMUL_ROWS][NZK_MATMUL_LINES];
-        kernel->multiply(sums, job->values + top * width, rows, weights, lines, width);
+        kernel->multiply(sums, job->values + top * job->width + left, rows, weights, lines,
+                         job->width, span);
         for (size_t r = 0; r < rows; r++) {
-            const narrow_row *row = &job->rows[top + r];
-            add_sums(out + row->position * job->lines, sums[r], lines, row->shift);
+            const narrow_row row = job->rows[top + r];
+            nzk_wide *out = job->out + row.position * job->lines + first_line;
+            for (size_t o = 0; o < lines; o++)
+                out[o] += row.shift ? sums[r][o] * ((nzk_wide)1 << row.shift) : sums[r][o];
         }
     }
+}
+
+static void multiply_block(void *context, size_t block)
+{
+    const product *job = context;
+    const size_t first = block * NZK_MATMUL_LINES, width = job->width;
+    const size_t lines = MIN(job->lines - first, NZK_MATMUL_LINES);
+    const size_t span = job->row_count > NZK_MATMUL_ROWS ? SPAN : width;
+    const int32_t *weights = job->weights + first * width;
+    nzk_wide *out = job->out + first;
+
+    for (size_t t = 0; t < job->count; t++)
+        memset(out + t * job->lines, 0, lines * sizeof *out);
+    for (size_t left = 0; left < width; left += span)
+        add_span(job, first, lines, left, MIN(width - left, span));
     for (size_t k = 0; k < job->outlier_count; k++) {
         const size_t index = job->outliers[k], position = index / width, column = index % width;
         for (size_t o = 0; o < lines; o++)

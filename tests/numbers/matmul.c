@@ -54,6 +54,8 @@ static void ragged_shapes_are_exact(void **state)
     for (size_t count = 0; count < 10; count++)
         for (size_t k = 0; k < 20; k++)
             check((job){count, lines[k % 4], widths[k / 4], 24, 20, false, false});
+    check((job){6, 53, 1555, 24, 20, true, false});
+    check((job){6, 53, 1555, 64, 32, false, false});
 }
 
 static void any_sizes_of_values_are_exact(void **state)
