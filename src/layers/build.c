@@ -18,9 +18,10 @@ static void check_claim(nzk_arena *arena, const nzk_layer_claim *claim)
     uint64_t tokens = (uint64_t)statement->prompt_length + statement->answer_length;
     if (statement->prompt_length == 0 || statement->answer_length == 0)
         nzk_stop_job(arena, NZK_REJECTED, "the prompt or the answer has no token");
-    if (tokens > NZK_MAX_TOKENS || tokens > description->context)
+    size_t most = nzk_smaller(NZK_MAX_TOKENS, (size_t)description->context + 1);
+    if (tokens > most)
         nzk_stop_job(arena, NZK_REJECTED, "the statement has %llu tokens; the most is %zu",
-                     (unsigned long long)tokens, nzk_smaller(NZK_MAX_TOKENS, description->context));
+                     (unsigned long long)tokens, most);
     if (statement->settings.temperature > NZK_TEMPERATURE_MAX)
         nzk_stop_job(arena, NZK_REJECTED, "the temperature is too high");
     if (claim->layer >= nzk_layer_count(description))
@@ -120,14 +121,13 @@ static void hash_table(nzk_hasher *hasher, const nzk_table *table)
 nzk_digest nzk_layer_seed(const nzk_layer_claim *claim, const nzk_relation *relation,
                           const nzk_layout *layout)
 {
-    static const char tag[] = "NanoZK layer proof";
+    static const char tag[] = "NanoZK/1/layer-proof";
     nzk_digest statement = nzk_statement_digest(claim->statement);
     const uint8_t *fields[] = {claim->model_id.bytes,     claim->weights_leaf.bytes,
                                statement.bytes,           claim->input.bytes,
                                claim->middle.bytes,       claim->output.bytes,
                                claim->chain_before.bytes, claim->chain_after.bytes};
-    const size_t numbers[] = {NZK_FORMAT_VERSION,
-                              claim->layer,
+    const size_t numbers[] = {claim->layer,
                               claim->half,
                               layout->columns,
                               layout->first_value - layout->first_key,

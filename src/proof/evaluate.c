@@ -10,13 +10,18 @@ static size_t cell_count(const nzk_tensor *tensor)
     return tensor->rows * tensor->columns;
 }
 
-/* The operands of matrix products are planes or short sums of limbs, so they fit. */
+/* An honest value always fits. A dishonest one must not turn into an honest one on the way. */
+static int64_t narrow(nzk_wide value)
+{
+    return value == (int64_t)value ? (int64_t)value : INT64_MAX;
+}
+
 static int64_t *narrowed(nzk_relation *relation, nzk_tensor *tensor)
 {
     const nzk_wide *values = nzk_values(relation, tensor);
     int64_t *out = nzk_new_unset(relation->arena, int64_t, cell_count(tensor));
     for (size_t i = 0; i < cell_count(tensor); i++)
-        out[i] = (int64_t)values[i];
+        out[i] = narrow(values[i]);
     return out;
 }
 
@@ -187,18 +192,18 @@ static void check_range(nzk_relation *relation, const char *name, const nzk_tens
                      name, range.bits);
 }
 
-/* The last limb takes all that is left, so a dishonest value shows there. */
+/* The last limb takes all that is left, so a dishonest value shows there, however large. */
 static void fill_limbs(nzk_relation *relation, const nzk_tensor *sum)
 {
     size_t count = cell_count(sum);
     for (size_t k = 0; k < sum->term_count; k++) {
         const nzk_term *term = &sum->terms[k];
         unsigned shift = nzk_bit_length(term->factor) - 1;
-        int64_t mask = k + 1 < sum->term_count ? (int64_t)(term[1].factor >> shift) - 1 : -1;
-        int64_t *limbs = term->tensor->plane->cells =
-            nzk_new_unset(relation->arena, int64_t, count);
+        nzk_wide mask = k + 1 < sum->term_count ? (term[1].factor >> shift) - 1 : -1;
+        int64_t *limbs = nzk_new_unset(relation->arena, int64_t, count);
+        term->tensor->plane->cells = limbs;
         for (size_t i = 0; i < count; i++)
-            limbs[i] = (int64_t)(nzk_add_product(sum->cells[i], -1, sum->constant) >> shift) & mask;
+            limbs[i] = narrow(nzk_add_product(sum->cells[i], -1, sum->constant) >> shift & mask);
     }
 }
 

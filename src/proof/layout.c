@@ -9,8 +9,8 @@ enum {
     LONG_ROWS = 180,
     LONG_COLUMNS = 1 << 16,
     PADDED_COLUMNS =
-        1024,    /* lines this long start on a block, which the verifier needs for speed */
-    OWN_ROWS = 4 /* a plane of this many rows starts a new one */
+        1024,        /* lines this long start on a block, which the verifier needs for speed */
+    SKIPPED_PART = 4 /* a plane starts a new row if that skips at most this part of its size */
 };
 
 static size_t extent(const nzk_plane *plane)
@@ -41,7 +41,7 @@ static size_t place(nzk_relation *relation, bool keyed, size_t first_row, size_t
         nzk_plane *plane = relation->planes[i];
         if (plane->keyed != keyed)
             continue;
-        if (extent(plane) >= OWN_ROWS * columns)
+        if (nzk_round_up(used, columns) - used <= extent(plane) / SKIPPED_PART)
             used = nzk_round_up(used, columns);
         plane->first_row = first_row;
         plane->row_length = columns;

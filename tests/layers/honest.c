@@ -154,7 +154,7 @@ static void impossible_claims_are_refused(void **state)
     } cases[] = {
         {&statement->answer_length, 0, "no token"},
         {&statement->prompt_length, 0, "no token"},
-        {&statement->prompt_length, SMALL_TOKENS_MAX, "the most is 40"},
+        {&statement->prompt_length, SMALL_TOKENS_MAX, "the most is 41"},
         {&statement->settings.temperature, NZK_TEMPERATURE_MAX + 1, "temperature"},
         {&claim.layer, SMALL_LAYERS, "no layer 3"},
         {&model->tokens[0], 11, "outside the vocabulary"},

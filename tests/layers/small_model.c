@@ -17,7 +17,7 @@ nzk_description small_description(nzk_architecture architecture)
 {
     nzk_description d = {.architecture = architecture,
                          .blocks = 1,
-                         .width = 6,
+                         .width = 5,
                          .hidden = 7,
                          .heads = 2,
                          .kv_heads = 2,
