@@ -1,5 +1,6 @@
 #include "prover/memory.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -40,6 +41,15 @@ nzk_memory_plan nzk_memory_plan_for(size_t total)
     size_t machine = machine_memory();
     return (nzk_memory_plan){.weights = smaller(machine / 2, MOST_WEIGHTS),
                              .proofs = smaller(machine / 3, nzk_threads() * PROOFS_A_THREAD)};
+}
+
+void nzk_memory_keep_scratch(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    mallopt(M_TOP_PAD, 64 << 20);
+#endif
 }
 
 size_t nzk_memory_peak(void)

@@ -13,6 +13,10 @@ typedef struct {
 /* Divides `total` bytes; with 0, it plans for this machine and nzk_threads(). */
 nzk_memory_plan nzk_memory_plan_for(size_t total);
 
+/* Has the allocator keep the scratch space that one layer frees for the next, which would otherwise
+ * fault its pages in again. Call it before any thread starts. */
+void nzk_memory_keep_scratch(void);
+
 /* The most that this process has had resident, in bytes. */
 size_t nzk_memory_peak(void);
 

@@ -180,17 +180,33 @@ static nzk_listed_request *add_item(nzk_request_list *list, size_t *capacity)
     return &list->items[list->count++];
 }
 
+/* Line by line, one document that is spread over many would give a fault for each. */
+static nzk_status check_not_one_document(const nzk_bytes *text, nzk_error *error)
+{
+    const char *start = (const char *)text->data;
+    size_t size = text->size;
+    nzk_text_trim(&start, &size);
+    json_t *whole = NULL;
+    bool spread = size > 0 && memchr(start, '\n', size) != NULL &&
+                  nzk_json_parse(&whole, start, size, NULL) == NZK_OK;
+    json_decref(whole);
+    if (!spread)
+        return NZK_OK;
+    return nzk_fail(error, NZK_BAD_INPUT,
+                    "this is one JSON document over several lines; write each request as an object "
+                    "on a line of its own");
+}
+
 nzk_status nzk_request_list_parse(nzk_request_list *out, const nzk_bytes *text,
                                   const nzk_request *defaults, nzk_error *error)
 {
     *out = (nzk_request_list){0};
     json_t *lines = json_object();
-    nzk_status status = lines != NULL ? NZK_OK : nzk_no_memory(error);
+    nzk_status status = lines != NULL ? check_not_one_document(text, error) : nzk_no_memory(error);
     size_t capacity = 0;
     for (size_t at = 0, line = 1; status == NZK_OK && at < text->size; line++) {
         const char *start = (const char *)text->data + at;
-        const char *end = memchr(start, '\n', text->size - at);
-        size_t size = end != NULL ? (size_t)(end - start) : text->size - at;
+        size_t size = strcspn(start, "\r\n");
         at += size + 1;
         /* Files joined with cat keep each one's byte-order mark. */
         if (size >= 3 && memcmp(start, "\xEF\xBB\xBF", 3) == 0) {

@@ -21,7 +21,7 @@ typedef struct {
     size_t count;
 } nzk_request_list;
 
-/* `text` is UTF-8 with LF line ends. What a line leaves out comes from `defaults`. A bad line is no
+/* `text` comes from nzk_text_read. What a line leaves out comes from `defaults`. A bad line is no
  * failure: it is listed with its fault. Free the list also after a failure. */
 nzk_status nzk_request_list_parse(nzk_request_list *out, const nzk_bytes *text,
                                   const nzk_request *defaults, nzk_error *error);

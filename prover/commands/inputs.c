@@ -12,6 +12,7 @@ nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_e
 {
     static const char *const devices[] = {"auto", "cpu", "cuda", NULL};
     unsigned device = 0;
+    nzk_memory_keep_scratch();
     nzk_status status = nzk_cpu_start(error);
     if (status == NZK_OK)
         status = nzk_option_threads(arguments, error);

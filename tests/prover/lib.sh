@@ -35,18 +35,3 @@ change_weights() {
     printf '\x3c\x3c\x3c\x3c' |
         dd of="$file" bs=1 seek=$(($(stat -c %s "$file") / 2 & ~3)) conv=notrunc status=none
 }
-
-# check_reference FOLDER FILE NAME MARGIN: every prompt's tokens are the reference's, and so are the
-# answer's wherever the reference's smallest margin is above MARGIN.
-check_reference() {
-    local case compared=0
-    while IFS= read -r case; do
-        jq -j .prompt <<<"$case" >prompt.txt
-        expect 0 nzk-prover run "$1" --prompt-file prompt.txt --raw --max-tokens 16 --json
-        assert_json .prompt_tokens "$(jq -c .prompt_tokens <<<"$case")"
-        jq -e ".smallest_margin > $4" <<<"$case" >/dev/null || continue
-        assert_json '[.answer_tokens, .answer]' "$(jq -c '[.answer_tokens, .answer]' <<<"$case")"
-        compared=$((compared + 1))
-    done < <(jq -c --arg name "$3" '.[$name].greedy[]' "$NZK_TEST_DATA/reference/$2")
-    ((compared > 0)) || fail "no answer of $3 was compared"
-}

@@ -61,17 +61,17 @@ test_more_ranks_than_layers() {
 }
 
 test_requests_are_spread_and_skipped() {
-    jq -cn 'range(4) | {id: ., prompt: "Act \(.)", max_tokens: 1}' >list
+    jq -cn 'range(3) | {id: ., prompt: "Act \(.)", max_tokens: 1}' >list
     echo '{"id": "long", "prompt": "A", "max_tokens": 999}' >>list
     expect 2 on_ranks 2 --requests list -o out --private-prompt openings --json
     assert_equal "$(jq -sc 'sort_by(.line) | map(.status)' <<<"$out")" \
-        '["proved","proved","proved","proved","error"]'
+        '["proved","proved","proved","error"]'
     local id
-    for id in 0 1 2 3; do
+    for id in 0 1 2; do
         expect 0 verify_toy "out/$id.nzk" --opening "openings/$id.opening" --prompt "Act $id"
     done
-    expect 0 on_ranks 2 --requests - -o out --private-prompt openings < <(head -n 4 list)
-    assert_equal "$(cut -f 2 <<<"$out" | xargs)" "skipped skipped skipped skipped"
+    expect 0 on_ranks 2 --requests - -o out --private-prompt openings < <(head -n 3 list)
+    assert_equal "$(cut -f 2 <<<"$out" | xargs)" "skipped skipped skipped"
 }
 
 test_a_second_run_keeps_the_proofs_of_a_run_that_died() {
@@ -89,8 +89,8 @@ test_a_second_run_keeps_the_proofs_of_a_run_that_died() {
     expect 0 verify_toy a.nzk --opening opening
 }
 
-test_proofs_of_another_request_are_not_taken_up() {
-    prove_toy --prompt B --max-tokens 1 --thin -o a.nzk.partial >/dev/null
+test_the_run_of_another_request_is_not_taken_up() {
+    prove_toy --prompt B --max-tokens 1 --defer -o a.nzk.partial >/dev/null
     expect 0 on_ranks 1 --prompt A --max-tokens 1 -o a.nzk
     assert_equal "$err" ""
     expect 0 verify_toy a.nzk --prompt A

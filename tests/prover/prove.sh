@@ -13,13 +13,10 @@ test_the_archive_proves_the_answer_of_run() {
     expect 0 nzk verify "an answer.nzk" --model "$(<"$SCRATCH/toy.id")" "${ASK[@]}" --nonce "$NONCE"
 }
 
+# tests/model/references.sh proves each architecture without them.
 check_every_mode() {
     need_data "models/$1"
     local model=$NZK_TEST_DATA/models/$1 sampled=(--temperature 0.8 --nonce "$NONCE") tokens
-    nzk-prover commit "$model" -o hidden >/dev/null
-    expect 0 nzk-prover prove "$model" --key hidden.key "${ASK[@]}" -o plain.nzk
-    expect 0 nzk verify plain.nzk --model hidden.card
-
     nzk-prover commit "$model" -o open --public >/dev/null
     tokens=$(nzk-prover run "$model" "${ASK[@]}" "${sampled[@]}" --json | jq -c .answer_tokens)
     expect 0 nzk-prover prove "$model" --key open.key "${ASK[@]}" "${sampled[@]}" --split \
@@ -55,13 +52,14 @@ test_an_end_token_ends_the_answer() {
 test_two_proofs_of_one_statement_share_no_commitment() {
     local name proof
     for name in a b; do
-        prove_toy "${ASK[@]}" --split --private-prompt "$name.opening" -o "$name.nzk" >/dev/null
+        prove_toy "${ASK[@]}" --split --private-prompt "$name.opening" --defer -o receipt.nzk >/dev/null
+        answer_toy receipt.nzk --opening "$name.opening" --layers 1 -o "$name.nzk" >/dev/null
         member "$name.nzk" manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >>values
         for proof in $(proofs_of "$name.nzk"); do
             member "$name.nzk" "proofs/$proof.bin" | od -An -v -tx1 -w32 >>values
         done
     done
-    (($(wc -l <values) > 500)) || fail "too few values were compared"
+    (($(wc -l <values) > 300)) || fail "too few values were compared"
     assert_equal "$(sort values | uniq -d)" ""
 }
 

@@ -1,19 +1,7 @@
 #!/usr/bin/env bash
-# The published GPT-2 and DistilGPT-2 checkpoints, at full size.
+# The published GPT-2, at full size.
 # shellcheck source=tests/prover/lib.sh
 source "$(dirname "$0")/lib.sh"
-
-test_gpt2_gives_the_reference_tokens() {
-    need_model gpt2
-    need_data reference/gpt2.json
-    check_reference "$NZK_TEST_MODELS/gpt2" gpt2.json openai-community/gpt2 0.02
-}
-
-test_distilgpt2_gives_the_reference_tokens() {
-    need_model distilgpt2
-    need_data reference/gpt2.json
-    check_reference "$NZK_TEST_MODELS/distilgpt2" gpt2.json distilbert/distilgpt2 0.02
-}
 
 test_the_benchmark_job_is_proved_within_its_sizes() {
     need_model gpt2

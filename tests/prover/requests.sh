@@ -59,6 +59,7 @@ test_each_fault_names_its_cause() {
     expect_fault 'did you mean "temperature"' '{"id": "a", "prompt": "A", "temprature": 1}'
     expect_fault "needs the client's nonce" '{"id": "a", "prompt": "A", "max_tokens": 1, "temperature": 1}'
     expect_fault 'one JSON object' '[{"id": "a"}]'
+    expect_fault 'one JSON document' $'[\n{"id": "a", "prompt": "A", "max_tokens": 1}\n]'
     expect_fault 'it holds no request' ''
     assert_equal "$(files_here)" out
     local line='{"id": "a", "prompt": "A", "max_tokens": 1}'
@@ -70,8 +71,9 @@ test_lists_as_people_save_them() {
     printf '\xef\xbb\xbf{"id": "\u00e9 1", "prompt": "\u00e9", "nonce": null}\r\n\r\n' >windows
     printf '\xef\xbb\xbf{"id": "b", "prompt": "B", "max_tokens": "1"}' >>windows
     iconv -f UTF-8 -t UTF-16LE windows >wide
+    tr -d '\n' <windows >mac
     local list
-    for list in windows wide; do
+    for list in windows wide mac; do
         expect 0 prove_toy --requests "$list" --max-tokens 2 -o "$list.out" --defer --json
         assert_json '[.id, (.prompt_tokens, .answer_tokens | length)] | @csv' $'"\u00e9 1",2,2\n"b",1,1'
         assert_exists "$list.out"/$'\u00e9 1.nzk'

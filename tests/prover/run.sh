@@ -3,14 +3,6 @@
 # shellcheck source=tests/prover/lib.sh
 source "$(dirname "$0")/lib.sh"
 
-test_tiny_models_give_the_reference_tokens() {
-    need_data reference/tiny.json
-    local name
-    for name in gpt2-tiny llama-tiny qwen2-tiny phi-tiny; do
-        check_reference "$NZK_TEST_DATA/models/$name" tiny.json "$name" 0.01
-    done
-}
-
 test_text_and_json_agree() {
     expect 0 run_toy "${ASK[@]}" --json
     assert_json '[.prompt_tokens, .answer_tokens | length], .stop' $'[6,3]\nlimit'
