@@ -50,15 +50,15 @@ test_a_substituted_model_under_its_own_id() {
 test_coarser_weights_under_the_promised_id() {
     coarser_model coarse 0x03
     request[0]=coarse
-    cheat -o coarse.nzk
-    rejected_by proofs "layer 0" coarse.nzk
-    assert_layers ffffff
+    cheat --layers 2 -o coarse.nzk
+    rejected_by proofs "layer 0" coarse.nzk --layers 0,2,5
+    assert_layers fafaaf
 }
 
 test_a_cached_answer_to_another_prompt() {
-    cheat --answer-of "the kin" -o cached.nzk
-    rejected_by proofs "layer 5 (head)" cached.nzk
-    assert_layers pppppf
+    cheat --answer-of "the kin" --layers 0 -o cached.nzk
+    rejected_by proofs "layer 5 (head)" cached.nzk --layers 0,5
+    assert_layers paaaaf
     rejected_by expectations "the prompt is not the expected one" "$GOOD" --prompt JULIET
     rejected_by expectations "the nonce is $NONCE" "$GOOD" --nonce "${NONCE/00/ff}"
 }
@@ -208,7 +208,7 @@ test_nudged_settings() {
     rejected_by expectations "is 0.800001, not the expected 0.8" nudged.nzk --temperature 0.8
     rejected_by expectations "is 0.800001, not the expected 0" nudged.nzk --temperature 0
     edit_manifest nudged.nzk relabelled.nzk 's/0\.800001/0.8/'
-    rejected_by proofs "layer 0" relabelled.nzk --temperature 0.8
+    rejected_by proofs "layer 0" relabelled.nzk --temperature 0.8 --layers 0
 }
 
 test_two_proofs_share_no_commitment() {

@@ -1,5 +1,6 @@
 /* The engine as the console and libnzk drive it. examples.sh gives it the toy model's card, a true
- * archive, and one whose layer 2 is forged. */
+ * archive, and one from a provider who tampered with layer 2, the block with the lowest score. */
+#include <math.h>
 #include <pthread.h>
 #include <string.h>
 
@@ -7,7 +8,7 @@
 #include "src/library/nzk.h"
 #include "tests/support/support.h"
 
-static const char *card, *good, *forged;
+static const char *card, *good, *tampered;
 static nzk_auditor *auditor;
 
 static nzk_audit *open_audit(nzk_auditor *by, const char *path)
@@ -46,7 +47,7 @@ static void results_add_up_and_only_all_layers_accept(void **state)
 static void a_failure_stays(void **state)
 {
     (void)state;
-    nzk_audit *audit = open_audit(auditor, forged);
+    nzk_audit *audit = open_audit(auditor, tampered);
     nzk_audit_ask_layer(audit, 2, NZK_WHOLE);
     assert_int_equal(run(audit), NZK_VERDICT_REJECTED);
     nzk_audit_ask_layer(audit, 0, NZK_WHOLE);
@@ -70,6 +71,46 @@ static void nothing_is_accepted_without_an_expected_model(void **state)
     nzk_audit_free(before);
     nzk_audit_free(after);
     nzk_auditor_free(other);
+}
+
+/* A verdict depends on the chosen blocks alone, so each set is really audited once. */
+static bool is_caught(nzk_verdict known[16], const nzk_triage *triage)
+{
+    unsigned set = 0;
+    for (unsigned block = 0; block < 4; block++)
+        set |= (unsigned)triage->chosen[block] << block;
+    if (known[set] == NZK_VERDICT_ERROR) {
+        nzk_audit *audit = open_audit(auditor, tampered);
+        nzk_audit_ask_triage(audit, triage);
+        known[set] = run(audit);
+        nzk_audit_free(audit);
+        require(known[set] == NZK_VERDICT_REJECTED || known[set] == NZK_VERDICT_PARTIAL);
+    }
+    return known[set] == NZK_VERDICT_REJECTED;
+}
+
+static void a_tampered_block_is_caught_at_the_rate_that_is_shown(void **state)
+{
+    (void)state;
+    enum {
+        AUDITS = 10000
+    };
+    nzk_verdict known[16] = {NZK_VERDICT_ERROR};
+    nzk_audit *audit = open_audit(auditor, tampered);
+    for (nzk_triage_mode mode = 0; mode < NZK_TRIAGE_MODE_COUNT; mode++) {
+        nzk_triage triage;
+        nzk_error error;
+        assert_ok(nzk_audit_plan(&triage, audit, mode, 2, &error), &error);
+        double shown = nzk_triage_catches_worst(&triage, 1), caught = 0;
+        for (uint64_t seed = 0; seed < AUDITS; seed++) {
+            nzk_triage_draw(&triage, seed, &audit->run);
+            caught += is_caught(known, &triage);
+        }
+        print_message("%s: shown %.4f, measured %.4f\n", nzk_triage_name(mode), shown,
+                      caught / AUDITS);
+        require(fabs(caught - AUDITS * shown) <= 6 * sqrt(AUDITS * shown * (1 - shown)));
+    }
+    nzk_audit_free(audit);
 }
 
 static void cancel_at_once(void *context, size_t done, size_t total)
@@ -111,10 +152,10 @@ typedef struct {
     enum nzk_verify_code code;
 } caller;
 
-static void *verify_forged(void *context)
+static void *verify_tampered(void *context)
 {
     caller *other = context;
-    other->code = nzk_verify(other->verifier, forged, NULL);
+    other->code = nzk_verify(other->verifier, tampered, NULL);
     return NULL;
 }
 
@@ -125,7 +166,7 @@ static void the_library_serves_two_threads(void **state)
     caller other = {.verifier = nzk_verifier_new(options, NULL, 0)};
     pthread_t thread;
     nzk_result *result;
-    require(other.verifier != NULL && pthread_create(&thread, NULL, verify_forged, &other) == 0);
+    require(other.verifier != NULL && pthread_create(&thread, NULL, verify_tampered, &other) == 0);
     enum nzk_verify_code code = nzk_verify(other.verifier, good, &result);
     require(pthread_join(thread, NULL) == 0);
     assert_int_equal(code, NZK_VERIFY_PARTIAL);
@@ -157,6 +198,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(results_add_up_and_only_all_layers_accept),
         cmocka_unit_test(a_failure_stays),
         cmocka_unit_test(nothing_is_accepted_without_an_expected_model),
+        cmocka_unit_test(a_tampered_block_is_caught_at_the_rate_that_is_shown),
         cmocka_unit_test(cancelling_passes_nothing_and_can_be_resumed),
         cmocka_unit_test(the_library_serves_two_threads),
         cmocka_unit_test(the_library_ignores_no_option),
@@ -166,7 +208,7 @@ int main(int argc, char **argv)
         return 2;
     card = argv[1];
     good = argv[2];
-    forged = argv[3];
+    tampered = argv[3];
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     nzk_auditor_free(auditor);
     return failures;

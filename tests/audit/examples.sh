@@ -49,7 +49,9 @@ test_the_library_exports_its_header_and_nothing_else() {
 }
 
 test_the_engine() {
-    "$NZK_BUILD/tests/audit/engine" "$CARD" "$FOLDER/a.nzk" ../forged.nzk
+    request[4]=$'KING\n'
+    cheat --tamper 2 --thin -o tampered.nzk
+    "$NZK_BUILD/tests/audit/engine" "$CARD" "$FOLDER/a.nzk" tampered.nzk
 }
 
 run_tests "$@"

@@ -103,20 +103,12 @@ test_without_scores_the_triage_is_uniform() {
         nzk challenge receipt.nzk --model plain.card --budget 1 --triage topk -o challenge
 }
 
-# Layer 2 is the worst placed. Each copy of the archive gets a choice of its own.
-test_detection_is_at_the_rate_that_is_shown() {
+test_one_seed_gives_each_archive_its_own_choice() {
     need_command python3
-    cheat --tamper 2 --thin -o tampered.nzk
-    mutate tampered.nzk copies copies 60
-    for mode in sample stratified uniform topk; do
-        audited=copies
-        [[ $mode != topk ]] || audited=tampered.nzk
-        nzk verify "$audited" --model "$CARD" --json --budget 2 --triage $mode --seed 1 >found || true
-        jq -se 'all(.verdict == if .triage.layers | index(2) then "rejected" else "partial" end)' found
-        # Five standard deviations: the archive is fresh in each run.
-        jq -se '.[0].triage.detection[0].worst as $p | (map(select(.verdict == "rejected")) | length) as $caught
-            | ($caught - length * $p | fabs) <= 5 * (length * $p * (1 - $p) | sqrt)' found
-    done >/dev/null
+    mutate "$RECEIPT" copies copies 30
+    verify 1 copies --budget 1 --triage uniform
+    assert_equal "$(jq .triage.seed <<<"$out" | sort -u | wc -l)" 1
+    (($(jq -c .triage.layers <<<"$out" | sort -u | wc -l) > 1)) || fail "one choice for all"
 }
 
 run_tests "$@"
