@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "src/base/escape.h"
@@ -30,6 +31,14 @@ static bool is_model_file(const char *path, const char *folder)
     return found;
 }
 
+/* A device such as /dev/null keeps nothing that the answer could spoil. */
+static bool is_standard_output(const char *path)
+{
+    struct stat file, output;
+    return stat(path, &file) == 0 && fstat(STDOUT_FILENO, &output) == 0 && !S_ISCHR(file.st_mode) &&
+           file.st_dev == output.st_dev && file.st_ino == output.st_ino;
+}
+
 nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *arguments,
                                   nzk_error *error)
 {
@@ -37,6 +46,10 @@ nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *argumen
     nzk_status status = nzk_check_overwrite(path, true, error);
     if (status != NZK_OK)
         return status;
+    if (is_standard_output(path))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s is standard output, where the answer goes; choose another output",
+                        path);
     if (is_model_file(path, arguments->operands[0]))
         return nzk_fail(error, NZK_BAD_INPUT, "%s is a file of the model; choose another output",
                         path);

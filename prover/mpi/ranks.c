@@ -30,13 +30,13 @@ static void nap(double waiting_since)
     nanosleep(&pause, NULL);
 }
 
-static void await(MPI_Request *request)
+/* After this, MPI_Wait returns at once. */
+static void nap_until_done(MPI_Request request)
 {
     double since = nzk_seconds();
     int done = 0;
-    while (MPI_Request_get_status(*request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && !done)
+    while (MPI_Request_get_status(request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && !done)
         nap(since);
-    MPI_Wait(request, MPI_STATUS_IGNORE);
 }
 
 static MPI_Status await_message(int from, int tag)
@@ -55,7 +55,8 @@ static void broadcast(void *data, size_t size, unsigned from)
         MPI_Request request;
         MPI_Ibcast((char *)data + at, (int)(size - at < INT_MAX ? size - at : INT_MAX), MPI_BYTE,
                    (int)from, MPI_COMM_WORLD, &request);
-        await(&request);
+        nap_until_done(request);
+        MPI_Wait(&request, MPI_STATUS_IGNORE);
     }
 }
 
@@ -64,7 +65,8 @@ static unsigned least(unsigned value)
     unsigned result = value;
     MPI_Request request;
     MPI_Iallreduce(&value, &result, 1, MPI_UNSIGNED, MPI_MIN, MPI_COMM_WORLD, &request);
-    await(&request);
+    nap_until_done(request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     return result;
 }
 

@@ -106,6 +106,7 @@ test_the_output_replaces_nothing_that_is_needed() {
     expect_error "a file of the model" "${words[@]}" -o model/model.safetensors
     expect_error "the file of --prompt-file" "${words[@]}" -o ./prompt.txt
     expect_error "the file of --private-prompt" "${words[@]}" -o both --private-prompt both
+    expect_error "where the answer goes" "${words[@]}" -o /dev/stdout
     expect_error "absent" "${words[@]}" -o absent/a.nzk
     sha256sum --quiet -c sums
 }
