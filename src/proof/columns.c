@@ -28,7 +28,7 @@ typedef struct {
 static void cut_claim(nzk_arena *arena, column_job *job, const nzk_claim *claim)
 {
     const nzk_plane *shape = &claim->shape;
-    size_t end = shape->start + (shape->rows - 1) * shape->stride + shape->columns;
+    size_t end = nzk_plane_end(shape);
     for (size_t shift = 0; shift * shape->row_length < end; shift++) {
         size_t first = shift == 0 ? shape->start - shape->start % NZK_BLOCK_CELLS : 0;
         size_t last = nzk_smaller(shape->row_length, end - shift * shape->row_length);

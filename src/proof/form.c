@@ -55,18 +55,19 @@ void nzk_form_scale(nzk_equation *equation, nzk_scalar factor)
         }
 }
 
+/* A long vector gives one plane for each of its rows. */
 static void add_weights(nzk_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
 {
     const nzk_tensor_shape *shape = &equation->relation->shape.tensors[tensor->role];
-    nzk_plane line = {.rows = 1, .columns = tensor->columns, .stride = tensor->columns};
-    line.first_row = shape->first_row;
-    line.row_length = shape->row_length;
-    for (size_t i = 0; i < tensor->rows; i++) {
-        line.start = tensor->lines[i] * tensor->columns;
-        nzk_form_add_plane(equation, &line,
-                           (nzk_weighting){nzk_times(weighting.factor, weighting.rows[i]),
-                                           &nzk_scalar_one, weighting.columns});
-    }
+    nzk_plane part = {.rows = 1, .first_row = shape->first_row, .row_length = shape->row_length};
+    for (size_t i = 0; i < tensor->rows; i++)
+        for (size_t done = 0; done < tensor->columns; done += part.columns) {
+            part.start = tensor->lines[i] * tensor->columns + done;
+            part.columns = part.stride = nzk_smaller(tensor->columns - done, part.row_length);
+            nzk_form_add_plane(equation, &part,
+                               (nzk_weighting){nzk_times(weighting.factor, weighting.rows[i]),
+                                               &nzk_scalar_one, weighting.columns + done});
+        }
 }
 
 /* Only a verifier has a use for the constant. */

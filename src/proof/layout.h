@@ -17,6 +17,12 @@ typedef struct {
     size_t first_boundary, first_key, first_value, first_inverse, rows;
 } nzk_layout;
 
+/* The place after the plane's last cell. */
+static inline size_t nzk_plane_end(const nzk_plane *plane)
+{
+    return plane->start + (plane->rows - 1) * plane->stride + plane->columns;
+}
+
 /* `step` is the cells of one boundary: rows are a multiple of it, so that like planes lie in like
  * columns. `compact` asks for fewer, longer rows. */
 nzk_layout nzk_lay_out(nzk_relation *relation, size_t step, bool compact);

@@ -3,8 +3,7 @@
 #include <string.h>
 
 enum {
-    ELEMENT_BYTES = 32,
-    RUN_BITS_MAX = 6
+    ELEMENT_BYTES = 32
 };
 
 void nzk_section_sizes(size_t out[NZK_SECTION_COUNT], const nzk_relation *relation,
@@ -20,70 +19,71 @@ void nzk_section_sizes(size_t out[NZK_SECTION_COUNT], const nzk_relation *relati
         nzk_ipa_size(layout->columns, nzk_slots_before(&dialogue, nzk_message_count(&dialogue)));
 }
 
-/* The basis at the column point, split after `bits` bits: column c weighs
- * low[c mod 2^bits] high[c / 2^bits]. Each split is made on first use. */
+/* The basis at the column point: column c weighs within[c mod 64] blocks[c / 64]. */
 typedef struct {
     nzk_arena *arena;
-    const nzk_ipa_vector *point;
-    nzk_scalar *low[RUN_BITS_MAX + 1], *high[RUN_BITS_MAX + 1];
+    const nzk_scalar *within, *blocks;
 } split_basis;
 
-static nzk_scalar *basis_of(const split_basis *basis, size_t first, size_t end, size_t count)
+/* A line's weights, summed over each block that it touches when it starts `phase` cells in. */
+static nzk_scalar *line_by_block(const split_basis *basis, const nzk_claim *claim, size_t phase)
 {
-    nzk_scalar *out = nzk_new(basis->arena, nzk_scalar, count);
-    out[0] = nzk_scalar_one;
-    for (size_t k = first; k < end; k++)
-        nzk_basis_extend(out, (size_t)1 << (k - first), count, &basis->point->point[k]);
-    return out;
-}
-
-/* The longest runs of 2^bits columns on which every line of the plane, and every row, starts. */
-static unsigned run_bits(split_basis *basis, const nzk_plane *shape)
-{
-    size_t starts = shape->start | (size_t)1 << RUN_BITS_MAX;
-    if (shape->rows > 1)
-        starts |= shape->stride;
-    if (shape->start + (shape->rows - 1) * shape->stride + shape->columns > shape->row_length)
-        starts |= shape->row_length;
-    unsigned bits = (unsigned)__builtin_ctzll(starts);
-    if (basis->low[bits] == NULL) {
-        basis->low[bits] = basis_of(basis, 0, bits, (size_t)1 << bits);
-        basis->high[bits] =
-            basis_of(basis, bits, basis->point->variables, basis->point->columns >> bits);
+    size_t columns = claim->shape.columns;
+    nzk_scalar *sums =
+        nzk_new_unset(basis->arena, nzk_scalar, nzk_divide_up(phase + columns, NZK_BLOCK_CELLS));
+    for (size_t k = 0, done = 0, count; done < columns; k++, done += count, phase = 0) {
+        count = nzk_smaller(NZK_BLOCK_CELLS - phase, columns - done);
+        nzk_vector_dot(&sums[k], claim->columns + done, basis->within + phase, count);
     }
-    return bits;
+    return sums;
 }
 
-/* Adds the claim's weights, evaluated at the column point, to the factor of each row it touches. */
-static void add_claim(nzk_scalar *factors, split_basis *basis, const nzk_claim *claim)
+/* The same for the whole plane, from the block in which it starts. */
+static void plane_by_block(nzk_scalar *out, const split_basis *basis, const nzk_claim *claim)
 {
     const nzk_plane *shape = &claim->shape;
-    unsigned bits = run_bits(basis, shape);
-    size_t run = (size_t)1 << bits, runs = nzk_divide_up(shape->columns, run);
-    size_t row_runs = nzk_divide_up(shape->row_length, run);
-    size_t touched = nzk_divide_up(shape->start + shape->rows * shape->stride, shape->row_length);
-    nzk_scalar *line = nzk_new(basis->arena, nzk_scalar, runs + touched), *values = line + runs;
-    for (size_t k = 0; k < runs; k++)
-        nzk_vector_dot(&line[k], claim->columns + k * run, basis->low[bits],
-                       nzk_smaller(run, shape->columns - k * run));
+    nzk_scalar *lines[NZK_BLOCK_CELLS] = {0};
     for (size_t i = 0; i < shape->rows; i++) {
-        size_t place = (shape->start + i * shape->stride) >> bits;
-        for (size_t done = 0, count; done < runs; done += count, place += count) {
-            nzk_scalar sum;
-            count = nzk_smaller(runs - done, row_runs - place % row_runs);
-            nzk_vector_dot(&sum, line + done, basis->high[bits] + place % row_runs, count);
-            nzk_accumulate(&values[place / row_runs], claim->rows[i], sum);
-        }
+        size_t place = shape->start % NZK_BLOCK_CELLS + i * shape->stride;
+        size_t phase = place % NZK_BLOCK_CELLS;
+        if (lines[phase] == NULL)
+            lines[phase] = line_by_block(basis, claim, phase);
+        nzk_vector_add_scaled(out + place / NZK_BLOCK_CELLS, &claim->rows[i], lines[phase],
+                              nzk_divide_up(phase + shape->columns, NZK_BLOCK_CELLS));
     }
-    for (size_t k = 0; k < claim->member_count; k++)
-        nzk_vector_add_scaled(factors + claim->members[k].row, &claim->members[k].factor, values,
-                              touched);
-    nzk_arena_release(basis->arena, line);
+    for (size_t phase = 0; phase < NZK_BLOCK_CELLS; phase++)
+        nzk_arena_release(basis->arena, lines[phase]);
 }
 
-static nzk_scalar *row_factors(const nzk_equation *equation, const nzk_ipa_vector *point)
+/* Adds the claim's weights, evaluated at the column point, to the factor of each row it touches.
+ * Only witness planes run on into another row, and their rows are whole blocks. */
+static void add_claim(nzk_scalar *factors, const split_basis *basis, const nzk_claim *claim)
 {
-    split_basis basis = {.arena = equation->relation->arena, .point = point};
+    const nzk_plane *shape = &claim->shape;
+    size_t first = shape->start / NZK_BLOCK_CELLS;
+    size_t count = nzk_divide_up(nzk_plane_end(shape), NZK_BLOCK_CELLS) - first;
+    size_t row_blocks = nzk_divide_up(shape->row_length, NZK_BLOCK_CELLS);
+    nzk_scalar *weights = nzk_new(basis->arena, nzk_scalar, count);
+    plane_by_block(weights, basis, claim);
+    for (size_t shift = 0, done = 0, part; done < count; shift++, done += part, first = 0) {
+        nzk_scalar value;
+        part = nzk_smaller(count - done, row_blocks - first);
+        nzk_vector_dot(&value, weights + done, basis->blocks + first, part);
+        for (size_t k = 0; k < claim->member_count; k++)
+            nzk_accumulate(&factors[claim->members[k].row + shift], claim->members[k].factor,
+                           value);
+    }
+    nzk_arena_release(basis->arena, weights);
+}
+
+static nzk_scalar *row_factors(nzk_equation *equation, const nzk_dialogue *dialogue)
+{
+    const nzk_digit *point = dialogue->digits + dialogue->product_digits;
+    split_basis basis = {equation->relation->arena,
+                         nzk_basis(&equation->vectors, point, NZK_BLOCK_DIGITS, NZK_BLOCK_CELLS),
+                         nzk_basis(&equation->vectors, point + NZK_BLOCK_DIGITS,
+                                   dialogue->column_digits - NZK_BLOCK_DIGITS,
+                                   equation->layout.columns / NZK_BLOCK_CELLS)};
     nzk_scalar *factors =
         nzk_new(basis.arena, nzk_scalar, equation->layout.rows + equation->folded_row_count);
     for (size_t i = 0; i < equation->claim_count; i++)
@@ -137,7 +137,7 @@ nzk_opening *nzk_relation_verify(nzk_relation *relation, nzk_layout layout,
 
     nzk_last_claim *last = nzk_new(arena, nzk_last_claim, 1);
     nzk_join_checks(last, &dialogue, &equation, transcript);
-    const nzk_scalar *factors = row_factors(&equation, &last->vector);
+    const nzk_scalar *factors = row_factors(&equation, &dialogue);
     const nzk_ipa_part parts[] = {
         {factors, weight_rows, first, true},
         {factors + first, rows, layout.rows - first, false},
