@@ -1,6 +1,6 @@
-/* Prints what each kernel costs on one thread, in nanoseconds of CPU time: the best of several
- * rounds. `bench/kernels WORD` runs only those whose name holds WORD; NZK_CPU chooses the path. */
-#include <math.h>
+/* Prints what each kernel costs on one thread, in nanoseconds of CPU time: the lower quartile of
+ * its runs. `bench/kernels WORD` runs only those whose name holds WORD; NZK_CPU chooses the path.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +22,8 @@ enum {
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
     TERMS = 1 << 15,
-    LEAST_ROUNDS = 5
+    LEAST_RUNS = 5,
+    MOST_RUNS = 4096
 };
 #define KERNEL_SECONDS 0.15
 
@@ -254,16 +255,25 @@ static double cpu_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* The fastest run is the one that other programs disturbed least. */
-static double best_seconds(size_t (*run)(void))
+static int compare(const void *left, const void *right)
 {
-    const double start = cpu_seconds();
-    double best = INFINITY;
-    for (int round = 0; round < LEAST_ROUNDS || cpu_seconds() < start + KERNEL_SECONDS; round++) {
+    const double x = *(const double *)left, y = *(const double *)right;
+    return (x > y) - (x < y);
+}
+
+/* Slow runs were disturbed by other programs, and under a hypervisor the very fastest may be a
+ * slip of the clock. */
+static double typical_seconds(size_t (*run)(void))
+{
+    static double runs[MOST_RUNS];
+    const double end = cpu_seconds() + KERNEL_SECONDS;
+    size_t count = 0;
+    while (count < LEAST_RUNS || (count < MOST_RUNS && cpu_seconds() < end)) {
         const double before = cpu_seconds(), operations = (double)run();
-        best = fmin(best, (cpu_seconds() - before) / operations);
+        runs[count++] = (cpu_seconds() - before) / operations;
     }
-    return best;
+    qsort(runs, count, sizeof runs[0], compare);
+    return runs[count / 4];
 }
 
 static void fill(void)
@@ -308,7 +318,7 @@ int main(int argc, char **argv)
     printf("%s, %s path, one thread\n", nzk_cpu_name(), nzk_path_name(nzk_cpu_path()));
     for (size_t k = 0; k < sizeof kernels / sizeof kernels[0]; k++)
         if (argc < 2 || strstr(kernels[k].name, argv[1]))
-            printf("%-32s %10.3f ns/%s\n", kernels[k].name, 1e9 * best_seconds(kernels[k].run),
+            printf("%-32s %10.3f ns/%s\n", kernels[k].name, 1e9 * typical_seconds(kernels[k].run),
                    kernels[k].unit);
     nzk_adder_free(adder);
     free(weights);

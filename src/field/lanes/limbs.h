@@ -66,19 +66,31 @@ NZK_KERNEL_INLINE void limbs_scatter(void *const targets[NZK_LANES], const nzk_w
     words_scatter(targets, words);
 }
 
-/* Brings all but the last of `count` signed columns into [0, 2^NZK_LIMB_BITS). */
-NZK_KERNEL_INLINE void columns_carry(nzk_word *columns, int count)
+/* What to add to one of `count` signed columns so that it is positive when its carry is taken. The
+ * biases cancel out. */
+NZK_KERNEL_INLINE uint64_t column_bias(int index, int count)
 {
-    NZK_UNROLL
-    for (int i = 0; i < count - 1; i++) {
-        columns[i + 1] += word_shift_signed(columns[i], NZK_LIMB_BITS);
-        columns[i] &= LIMB_MASK;
-    }
+    return (index < count - 1 ? CARRY_BIAS : 0) - (index > 0 ? CARRY_BIAS >> NZK_LIMB_BITS : 0);
 }
 
 NZK_KERNEL_INLINE nzk_word column_excess(nzk_word column, bool positive)
 {
     return positive ? column >> NZK_LIMB_BITS : word_shift_signed(column, NZK_LIMB_BITS);
+}
+
+/* Brings all but the last of `count` signed columns into [0, 2^NZK_LIMB_BITS). */
+NZK_KERNEL_INLINE void columns_carry(nzk_word *columns, int count)
+{
+    const bool biased = NZK_LANES == 4; /* the others have a signed shift */
+    NZK_UNROLL
+    for (int i = 0; i < count; i++) {
+        if (biased)
+            columns[i] = word_pin(columns[i] + column_bias(i, count));
+        if (i > 0) {
+            columns[i] += column_excess(columns[i - 1], biased);
+            columns[i - 1] &= LIMB_MASK;
+        }
+    }
 }
 
 /* For each size of limb:
@@ -166,8 +178,7 @@ NZK_KERNEL_INLINE void limbs_mul(nzk_word out[LIMBS], const nzk_word a[LIMBS],
     nzk_word columns[2 * LIMBS];
     NZK_UNROLL
     for (int k = 0; k < 2 * LIMBS; k++)
-        columns[k] = word_of((k < 2 * LIMBS - 1 ? CARRY_BIAS : 0) -
-                             (k > 0 ? CARRY_BIAS >> NZK_LIMB_BITS : 0));
+        columns[k] = word_of(column_bias(k, 2 * LIMBS));
     NZK_UNROLL
     for (int i = 0; i < LIMBS; i++) {
         NZK_UNROLL
@@ -260,7 +271,7 @@ NZK_KERNEL_INLINE void lanes_select(nzk_lanes *out, unsigned mask, const nzk_lan
     const nzk_word chosen = word_of_mask(mask);
     NZK_UNROLL
     for (int i = 0; i < LIMBS; i++)
-        out->limbs[i] = (a->limbs[i] & chosen) | (b->limbs[i] & ~chosen);
+        out->limbs[i] = word_select(chosen, a->limbs[i], b->limbs[i]);
 }
 
 #endif

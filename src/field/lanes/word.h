@@ -236,14 +236,26 @@ NZK_KERNEL_INLINE nzk_word word_add_mul32(nzk_word sum, nzk_word a, nzk_word b)
     __asm__ volatile("vpaddq %1, %0, %0" : "+v"(sum) : "v"(word_mul32(a, b)));
     return sum;
 }
+#endif
 
 /* Keeps the compiler from putting off or regrouping a sum. */
 NZK_KERNEL_INLINE nzk_word word_pin(nzk_word word)
 {
+#if NZK_LANES > 2
     __asm__ volatile("" : "+v"(word));
+#endif
     return word;
 }
+
+/* a where `chosen` is all ones, and b where it is 0. */
+NZK_KERNEL_INLINE nzk_word word_select(nzk_word chosen, nzk_word a, nzk_word b)
+{
+#if NZK_LANES == 4
+    return (nzk_word)_mm256_blendv_pd((__m256d)b, (__m256d)a, (__m256d)chosen);
+#else
+    return (a & chosen) | (b & ~chosen);
 #endif
+}
 
 /* Makes the compiler read operands again where they lie. With 16 registers, it would otherwise
  * copy them to the stack. */
