@@ -38,6 +38,12 @@ typedef struct {
     size_t member_count;
 } nzk_claim;
 
+static inline bool nzk_same_weights(const nzk_claim *a, const nzk_claim *b)
+{
+    return a->rows == b->rows && a->columns == b->columns && a->shape.rows == b->shape.rows &&
+           a->shape.columns == b->shape.columns && a->shape.stride == b->shape.stride;
+}
+
 typedef struct {
     nzk_relation *relation;
     nzk_layout layout;

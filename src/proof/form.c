@@ -1,24 +1,17 @@
 /* Carries weights on a tensor down to the committed cells that it is made of. */
 #include "src/proof/equation.h"
 
-static bool same_claim(const nzk_claim *claim, const nzk_plane *shape, nzk_weighting weighting)
-{
-    const nzk_plane *other = &claim->shape;
-    return claim->rows == weighting.rows && claim->columns == weighting.columns &&
-           other->rows == shape->rows && other->columns == shape->columns &&
-           other->stride == shape->stride && other->start == shape->start &&
-           other->row_length == shape->row_length;
-}
-
 static nzk_claim *find_claim(nzk_equation *equation, nzk_plane shape, nzk_weighting weighting)
 {
-    for (size_t i = 0; i < equation->claim_count; i++)
-        if (same_claim(&equation->claims[i], &shape, weighting))
-            return &equation->claims[i];
-    nzk_claim *claim =
-        nzk_append(equation->relation->arena, equation->claims, equation->claim_count);
-    *claim = (nzk_claim){.shape = shape, .rows = weighting.rows, .columns = weighting.columns};
-    return claim;
+    nzk_claim wanted = {.shape = shape, .rows = weighting.rows, .columns = weighting.columns};
+    for (size_t i = 0; i < equation->claim_count; i++) {
+        nzk_claim *claim = &equation->claims[i];
+        if (claim->shape.start == shape.start && claim->shape.row_length == shape.row_length &&
+            nzk_same_weights(claim, &wanted))
+            return claim;
+    }
+    *nzk_append(equation->relation->arena, equation->claims, equation->claim_count) = wanted;
+    return &equation->claims[equation->claim_count - 1];
 }
 
 void nzk_form_add_plane(nzk_equation *equation, const nzk_plane *plane, nzk_weighting weighting)

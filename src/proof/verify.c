@@ -38,42 +38,50 @@ static nzk_scalar *line_by_block(const split_basis *basis, const nzk_claim *clai
     return sums;
 }
 
+static size_t block_count(const nzk_plane *shape)
+{
+    return nzk_divide_up(nzk_plane_end(shape), NZK_BLOCK_CELLS) - shape->start / NZK_BLOCK_CELLS;
+}
+
 /* The same for the whole plane, from the block in which it starts. */
-static void plane_by_block(nzk_scalar *out, const split_basis *basis, const nzk_claim *claim)
+static nzk_scalar *plane_by_block(const split_basis *basis, const nzk_claim *claim)
 {
     const nzk_plane *shape = &claim->shape;
     nzk_scalar *lines[NZK_BLOCK_CELLS] = {0};
+    nzk_scalar *sums = nzk_new(basis->arena, nzk_scalar, block_count(shape));
     for (size_t i = 0; i < shape->rows; i++) {
         size_t place = shape->start % NZK_BLOCK_CELLS + i * shape->stride;
         size_t phase = place % NZK_BLOCK_CELLS;
         if (lines[phase] == NULL)
             lines[phase] = line_by_block(basis, claim, phase);
-        nzk_vector_add_scaled(out + place / NZK_BLOCK_CELLS, &claim->rows[i], lines[phase],
+        nzk_vector_add_scaled(sums + place / NZK_BLOCK_CELLS, &claim->rows[i], lines[phase],
                               nzk_divide_up(phase + shape->columns, NZK_BLOCK_CELLS));
     }
-    for (size_t phase = 0; phase < NZK_BLOCK_CELLS; phase++)
-        nzk_arena_release(basis->arena, lines[phase]);
+    return sums;
+}
+
+/* Claims that are whole blocks apart have the same sums. */
+static bool same_blocks(const nzk_claim *a, const nzk_claim *b)
+{
+    return nzk_same_weights(a, b) &&
+           a->shape.start % NZK_BLOCK_CELLS == b->shape.start % NZK_BLOCK_CELLS;
 }
 
 /* Adds the claim's weights, evaluated at the column point, to the factor of each row it touches.
  * Only witness planes run on into another row, and their rows are whole blocks. */
-static void add_claim(nzk_scalar *factors, const split_basis *basis, const nzk_claim *claim)
+static void add_claim(nzk_scalar *factors, const split_basis *basis, const nzk_claim *claim,
+                      const nzk_scalar *sums)
 {
-    const nzk_plane *shape = &claim->shape;
-    size_t first = shape->start / NZK_BLOCK_CELLS;
-    size_t count = nzk_divide_up(nzk_plane_end(shape), NZK_BLOCK_CELLS) - first;
-    size_t row_blocks = nzk_divide_up(shape->row_length, NZK_BLOCK_CELLS);
-    nzk_scalar *weights = nzk_new(basis->arena, nzk_scalar, count);
-    plane_by_block(weights, basis, claim);
+    size_t first = claim->shape.start / NZK_BLOCK_CELLS, count = block_count(&claim->shape);
+    size_t row_blocks = nzk_divide_up(claim->shape.row_length, NZK_BLOCK_CELLS);
     for (size_t shift = 0, done = 0, part; done < count; shift++, done += part, first = 0) {
         nzk_scalar value;
         part = nzk_smaller(count - done, row_blocks - first);
-        nzk_vector_dot(&value, weights + done, basis->blocks + first, part);
+        nzk_vector_dot(&value, sums + done, basis->blocks + first, part);
         for (size_t k = 0; k < claim->member_count; k++)
             nzk_accumulate(&factors[claim->members[k].row + shift], claim->members[k].factor,
                            value);
     }
-    nzk_arena_release(basis->arena, weights);
 }
 
 static nzk_scalar *row_factors(nzk_equation *equation, const nzk_dialogue *dialogue)
@@ -86,8 +94,16 @@ static nzk_scalar *row_factors(nzk_equation *equation, const nzk_dialogue *dialo
                                    equation->layout.columns / NZK_BLOCK_CELLS)};
     nzk_scalar *factors =
         nzk_new(basis.arena, nzk_scalar, equation->layout.rows + equation->folded_row_count);
-    for (size_t i = 0; i < equation->claim_count; i++)
-        add_claim(factors, &basis, &equation->claims[i]);
+    const nzk_claim *claims = equation->claims;
+    nzk_scalar **sums = nzk_new(basis.arena, nzk_scalar *, equation->claim_count);
+    for (size_t i = 0; i < equation->claim_count; i++) {
+        size_t like = 0;
+        while (!same_blocks(&claims[like], &claims[i]))
+            like++;
+        if (like == i)
+            sums[i] = plane_by_block(&basis, &claims[i]);
+        add_claim(factors, &basis, &claims[i], sums[like]);
+    }
     nzk_unfold_factors(factors, equation);
     return factors;
 }
