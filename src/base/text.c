@@ -102,12 +102,13 @@ static encoding detect_encoding(const nzk_bytes *text)
     for (size_t i = 0; i < sizeof marked / sizeof *marked; i++)
         if (text->size >= marked[i].unit && unit_at(text->data, marked[i]) == BYTE_ORDER_MARK)
             return marked[i];
-    /* UTF-16 with no mark: spaces and Latin letters put a zero in one half of many units. */
+    /* UTF-16 with no mark: ASCII puts a zero in one half of most units. Fewer zeros could be
+     * strays in UTF-8, which must not be read as Chinese. */
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < text->size; i++)
         zeros[i % 2] += text->data[i] == 0;
     for (size_t half = 0; half < 2 && text->size % 2 == 0; half++)
-        if (zeros[half] > text->size / 32 && zeros[half] > 8 * zeros[1 - half])
+        if (zeros[half] > text->size / 4 && zeros[half] > 8 * zeros[1 - half])
             return (encoding){2, half == 0};
     return (encoding){1, false};
 }
@@ -146,6 +147,10 @@ static nzk_status check_is_text(const nzk_bytes *text, nzk_error *error)
     if (good == text->size && !binary)
         return NZK_OK;
     nzk_file_kind kind = nzk_file_kind_of(text->data, text->size);
+    if (binary && kind == NZK_FILE_UNKNOWN)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "this is not a text file: it has a zero byte (if its encoding is UTF-16, "
+                        "save it as UTF-8)");
     if (binary || (kind != NZK_FILE_UNKNOWN && kind != NZK_FILE_HTML))
         return nzk_wrong_file(error, kind, "a text file");
     size_t line = 1;

@@ -130,7 +130,7 @@ static uint32_t read_id(reader *in)
     size_t digits = 0;
     for (; in->at < in->end && *in->at >= '0' && *in->at <= '9' && digits < 8; digits++)
         id = id * 10 + (uint32_t)(*in->at++ - '0');
-    if (digits == 0 || (zero && digits > 1) || id >= NZK_TOKEN_ID_LIMIT)
+    if (digits == 0 || peek(in) == '.' || (zero && digits > 1) || id >= NZK_TOKEN_ID_LIMIT)
         stop(in, "a token's id must be a whole number below 1048576");
     return id;
 }

@@ -57,6 +57,7 @@ static void other_files_are_named_for_what_they_are(void **state)
     check_unreadable(SAVED("\xFF\xFE\x3D\xD8h\0"), "UTF-16, but damaged");
     check_unreadable(SAVED("version https://git-lfs.github.com/spec/v1\r\noid sha256:0\r\n"),
                      "a Git LFS pointer");
+    check_unreadable(SAVED("a stray zero\0\n"), "it has a zero byte");
     check_unreadable(SAVED("GGUF\3\0\0\0\0"), "a GGUF checkpoint");
     check_unreadable(SAVED("PK\3\4\0\0\0archive/data.pkl"), "a PyTorch .bin checkpoint");
     check_unreadable(SAVED("\x10\0\0\0\0\0\0\0{\"a\""), "a safetensors checkpoint");

@@ -209,7 +209,7 @@ static void ambiguous_and_broken_files_are_refused(void **state)
     check_refused("{" MODEL("", "`x`:1,", ""), "two tokens have the id 1");
     check_refused("{" MODEL("", "`x`:4294967308,", ""), "below 1048576");
     check_refused("{" MODEL("", "`x`:-1,", ""), "below 1048576");
-    check_refused("{" MODEL("", "`x`:12.5,", ""), "expected a comma");
+    check_refused("{" MODEL("", "`x`:12.5,", ""), "whole number");
     check_refused("{" MODEL("", "`\\ud83d`:12,", ""), "bad escape");
     check_refused("{" MODEL("", "", "`a c`"), "merges[0] needs a token");
     check_refused("{" MODEL("", "", "`a b c`"), "one space");
