@@ -148,6 +148,9 @@ test_swapped_paths_and_weights() {
 test_text_that_is_not_the_tokens() {
     lie --say-prompt ROMEA -o prompt.nzk
     rejected_by statement "the prompt's text does not give the tokens" prompt.nzk --prompt ROMEA
+    lie --say-prompt ROME --defer -o hidden.nzk # the model read more than is shown
+    expect 1 nzk challenge hidden.nzk --model "$CARD" --budget 1 -o challenge
+    assert_contains "$err" "the prompt's text does not give the tokens"
     lie --say-answer yes -o answer.nzk
     rejected_by statement "the answer's text is not what its tokens spell" answer.nzk --answer yes
 }

@@ -88,6 +88,11 @@ test_the_auditors_scores_override_the_providers() {
     echo '{"scores": [1, 9, 1, 9]}' >own.json
     verify 1 "$REPLY" --budget 2 --triage topk --fisher own.json
     assert_json '[.triage.scores, .triage.layers]' '["auditor",[2,4]]'
+    # A challenge's layers count even where the scores that chose them are not at hand.
+    expect 0 nzk challenge "$RECEIPT" --model "$CARD" --budget 2 --triage topk --fisher own.json -o own
+    rejected_by proofs "layer 2 (block) is absent" "$REPLY" --challenge own
+    assert_json .triage null
+
     echo '{"scores": [1, 2]}' >short.json
     expect_error "2 scores, and the model has 4 blocks" \
         nzk verify "$REPLY" --model "$CARD" --budget 2 --fisher short.json
