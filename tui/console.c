@@ -183,20 +183,19 @@ static bool is_working(const tui_console *console)
            (console->session != NULL && console->session->task.running);
 }
 
-/* Each event meets the screen that the one before it left, but only the last screen is sent.
- * Returns whether there was any. */
-static bool serve_events(tui_console *console)
+/* An event must meet the screen that those before it left, and a click the rows as they are now.
+ * Only the last screen is sent. */
+static void serve_events(tui_console *console)
 {
-    bool any = false;
+    bool first = true;
     for (tui_event event; !console->done && !holds_keys(console) && tui_screen_read(&event);) {
-        any = true;
-        tui_serve(console, &event);
-        if (console->dialog.question == NULL) {
-            tend(console);
+        if (event.kind == TUI_EVENT_CLICK || (!first && console->dialog.question == NULL))
             tui_frame_compose(console);
-        }
+        first = false;
+        tui_serve(console, &event);
+        if (console->dialog.question == NULL)
+            tend(console);
     }
-    return any;
 }
 
 void tui_console_run(tui_console *console)
@@ -210,8 +209,9 @@ void tui_console_run(tui_console *console)
         /* Drawing has told the catalog which rows are in sight. */
         if (console->session == NULL)
             tui_catalog_read_on(&console->catalog);
-        if (!serve_events(console))
-            tui_screen_wait(is_working(console) ? PROGRESS_PERIOD : -1, !holds_keys(console));
+        tui_screen_wait(is_working(console) ? PROGRESS_PERIOD : -1, !holds_keys(console));
+        tend(console);
+        serve_events(console);
     }
 }
 

@@ -57,6 +57,7 @@ static void keep_claims(tui_summary *summary, const nzk_audit *audit)
     nzk_hex_encode(id, &audit->model_id, SHORT_ID_BYTES);
     summary->model = strdup(audit->trusted_as[0] != '\0' ? audit->trusted_as : id);
     summary->lacks_model = tui_audit_lacks_model(audit);
+    summary->nonce_seen_in = audit->nonce_seen_in != NULL ? strdup(audit->nonce_seen_in) : NULL;
     summary->receipt = audit->receipt;
     summary->file_size = audit->file_size;
     summary->file_sha256 = audit->file_sha256;
@@ -88,6 +89,7 @@ tui_summary tui_summarise(const nzk_audit *audit)
 void tui_summary_free(tui_summary *summary)
 {
     free(summary->model);
+    free(summary->nonce_seen_in);
     free(summary->reason);
     free(summary->prompt);
     free(summary->searched);

@@ -8,6 +8,7 @@
 typedef struct {
     bool known;
     bool readable, private_prompt, receipt, lacks_model;
+    char *nonce_seen_in; /* another archive's path, or NULL */
     nzk_verdict verdict;
     size_t file_size;
     nzk_digest file_sha256;

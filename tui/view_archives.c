@@ -9,7 +9,7 @@ enum {
 };
 
 static const char *const headings[TUI_ORDER_COUNT] = {"Archive", "Verdict", "Model", "Size",
-                                                      "Prompt"};
+                                                      "Claimed prompt"};
 
 static void search(tui_console *console, const char *text)
 {
@@ -141,6 +141,8 @@ static void put_row(tui_line *line, const tui_catalog *catalog, size_t entry, co
     tui_style style = verdict == NZK_VERDICT_ACCEPTED ? TUI_PLAIN : TUI_FAINT;
     tui_put_cell(line, widths[TUI_BY_MODEL], style, summary->model != NULL ? summary->model : "");
     tui_put_cell_right(line, BYTES_WIDTH, TUI_PLAIN, nzk_say_size(summary->file_size).text);
+    if (summary->nonce_seen_in != NULL)
+        tui_put(line, TUI_CAUTION, "(same nonce) ");
     if (summary->receipt)
         tui_put(line, TUI_CAUTION, "(receipt) ");
     if (summary->private_prompt)
@@ -162,6 +164,8 @@ static void draw_selected(const tui_catalog *catalog, tui_page *page)
     tui_flow flow = tui_verdict_badge(&foot, summary->verdict);
     flow.lines_left = FOOT_LINES - 2;
     tui_flow_put(&flow, TUI_PLAIN, summary->reason);
+    if (summary->nonce_seen_in != NULL)
+        tui_flow_print(&flow, TUI_CAUTION, " Its nonce is also in %s.", summary->nonce_seen_in);
     if (summary->lacks_model)
         tui_flow_put(&flow, TUI_ACCENT, " Press M to enter a model id or pick a card.");
 }

@@ -156,7 +156,7 @@ test_text_from_an_archive_or_a_file_name_stays_text() {
     assert_equal "$((${#prompt} + 2))" "${#answer}"
     press s
     see $'\n ┃  ACCEPTED 日本' $'!\n ACCEPTED'
-    assert_lacks "$(terminal display -p '#{pane_title}')" x$'\a'
+    [[ $(terminal display -p '#{pane_title}') != x ]] || fail "the prompt set the window's title"
     leave
 }
 
@@ -269,7 +269,8 @@ test_signers_and_stamps_are_trusted_only_when_given() {
 
 test_a_folder_is_listed_sorted_and_searched() {
     start nzk-console "$A" --model "$ID"
-    see '2 rejected +1 error +1 accepted' "good.nzk +ACCEPTED +${ID:0:8} .* KB +To be"
+    see '2 rejected +1 error +1 accepted' "good.nzk +ACCEPTED +${ID:0:8} .* KB +To be" \
+        $'proof.nzk[^\n]*same nonce'
     press s
     see 'link.nzk +REJECTED.*proof.nzk +REJECTED.*cut.nzk +ERROR.*good.nzk +ACCEPTED'
     press S
