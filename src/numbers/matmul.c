@@ -22,6 +22,10 @@ typedef struct {
 } narrow_row;
 
 typedef struct {
+    size_t position, column;
+} outlier;
+
+typedef struct {
     nzk_wide *out;
     const int64_t *x;
     const int32_t *weights;
@@ -32,7 +36,7 @@ typedef struct {
     int32_t *values; /* [row_count][width] */
     narrow_row *rows;
     size_t row_count;
-    size_t *outliers; /* indices into x */
+    outlier *outliers;
     size_t outlier_count;
 } product;
 
@@ -76,7 +80,7 @@ static void add_with_outliers(product *job, size_t position)
     for (size_t i = 0; i < job->width; i++) {
         values[i] = is_narrow(row[i]) ? (int32_t)row[i] : 0;
         if (!is_narrow(row[i]))
-            job->outliers[job->outlier_count++] = position * job->width + i;
+            job->outliers[job->outlier_count++] = (outlier){position, i};
     }
 }
 
@@ -150,9 +154,10 @@ static void multiply_block(void *context, size_t block)
     for (size_t left = 0; left < width; left += span)
         add_span(job, first, lines, left, MIN(width - left, span));
     for (size_t k = 0; k < job->outlier_count; k++) {
-        const size_t index = job->outliers[k], position = index / width, column = index % width;
+        const size_t position = job->outliers[k].position, column = job->outliers[k].column;
+        const nzk_wide value = job->x[position * width + column];
         for (size_t o = 0; o < lines; o++)
-            out[position * job->lines + o] += (nzk_wide)job->x[index] * weights[o * width + column];
+            out[position * job->lines + o] += value * weights[o * width + column];
     }
 }
 
