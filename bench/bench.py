@@ -122,6 +122,24 @@ def threads(bench: Bench) -> None:
     table.add_time("estimate: one more answer", each, f"a million a day: {cores:.0f} cores")
 
 
+def limit(bench: Bench) -> None:
+    """the job's counted operations, priced at the kernels' speed"""
+    words = [*bench.prove_words(bench.scratch / "counted.nzk"), "--json"]
+    counts = run([bench.build / "bench/counting-prover", *words]).report()
+    prices = {}
+    for line in run([bench.build / "bench/kernels"]).output.splitlines()[1:]:
+        name, nanoseconds = line.partition(" ns/")[0].rsplit(maxsplit=1)
+        prices[name] = float(nanoseconds)
+    bench.table.start("The limit, on one core")
+    total = 0.0
+    for name, count in counts.items():
+        seconds = count * prices[name] / 1e9
+        total += seconds
+        bench.table.add_time(name, seconds, f"{count / 1e6:,.1f} million at {prices[name]:.2f} ns")
+    ratio = bench.proved.cpu_seconds / total
+    bench.table.add_time("sum", total, f"the job's CPU time is {ratio:.2f} times this")
+
+
 def receipts(bench: Bench) -> None:
     """a receipt against `run`, and `answer` by the number of layers"""
     table = bench.table
@@ -268,7 +286,7 @@ def full_size(name: str) -> Callable[[Bench], None]:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    **{part.__name__: part for part in (job, threads, receipts, mpi, batch, split, widths)},
+    **{part.__name__: part for part in (job, threads, limit, receipts, mpi, batch, split, widths)},
     "256": tokens_256,
     "1024": tokens_1024,
     **{name: full_size(name) for name in random_model.MODELS},
