@@ -21,7 +21,8 @@ enum {
 static const char main_domain[] = "Halo2-Parameters";
 static const char auxiliary_domain[] = "NanoZK-Auxiliary";
 
-/* Of the points as they lie in memory, which is also how the files hold them. */
+/* Of the points as they lie in memory, which is also how the files hold them: sha256sum gives
+ * these for a full cache. */
 static const char *const digests[NZK_SEGMENT_COUNT] = {
     "c7af97c3d23e14e0153b77ad508926b40f189098869364f20980507caa5102d7",
     "8ab7472d3bc8c378e90dbc37b50573044b785bc34c4d479a2cce58b258c4672a",

@@ -11,8 +11,8 @@
 #include "src/commit/generator_cache.h"
 
 enum {
-    SMALLEST_TIER = 1 << 16, /* each tier has room for twice as many G_i as the last */
-    TIER_COUNT = 9
+    SMALLEST_TIER = 1 << 13, /* each tier has room for twice as many G_i as the last */
+    TIER_COUNT = 12
 };
 
 _Static_assert(SMALLEST_TIER << (TIER_COUNT - 1) == NZK_GENERATORS_MAX, "the last tier holds all");

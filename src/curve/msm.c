@@ -14,7 +14,9 @@ void nzk_msm_use_device(const nzk_msm_device *device)
 
 static inline int64_t integer_at(const nzk_msm_part *part, size_t index)
 {
-    return part->integers != NULL ? part->integers[index] : part->weights[index];
+    if (part->weights != NULL)
+        return part->weights[index];
+    return part->integers != NULL ? part->integers[index] : 0;
 }
 
 bool nzk_msm_offer(nzk_point *out, const nzk_msm_part *part, size_t rows)

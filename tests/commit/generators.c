@@ -25,7 +25,7 @@ static void assert_hashed(const nzk_point *point, const char *domain, size_t ind
 static void ask(void *context, size_t index)
 {
     nzk_generators *answers = context;
-    if (nzk_generators_get(&answers[index], 10000 * index, NULL) != NZK_OK)
+    if (nzk_generators_get(&answers[index], 1500 * index, NULL) != NZK_OK)
         answers[index].g = NULL;
 }
 
@@ -33,7 +33,7 @@ static void threads_get_the_published_generators(void **state)
 {
     (void)state;
     enum {
-        CALLERS = 8 /* the last outgrows the first table */
+        CALLERS = 8 /* the last two outgrow the first table */
     };
     nzk_generators answers[CALLERS];
     nzk_threads_set(4);
@@ -49,7 +49,7 @@ static void threads_get_the_published_generators(void **state)
         assert_point_is(got->u, "9da8f70e4130c16b17f6e0f26a6fa3afdf36617c5c9865e1f52b60bc065a6a06");
         assert_point_is(got->auxiliary,
                         "66885533ee0068b2548b387f6b3cfb3ee490c5bef3e52498ac3211398cf6048b");
-        assert_hashed(&got->g[10000 * i - 1], "Halo2-Parameters", 10000 * i - 1);
+        assert_hashed(&got->g[1500 * i - 1], "Halo2-Parameters", 1500 * i - 1);
         assert_hashed(&got->auxiliary[NZK_AUXILIARY_COUNT - i], "NanoZK-Auxiliary",
                       NZK_AUXILIARY_COUNT - i);
     }

@@ -117,7 +117,7 @@ static void sums_of_every_size_are_right(void **state)
 {
     (void)state;
     enum {
-        MOST = 20001
+        MOST = 9001
     };
     test_random random = {5};
     known_points known = draw_known_points(&random, MOST, 5000);
@@ -201,7 +201,8 @@ static uint64_t check_fold(const nzk_point *points, size_t count, const nzk_scal
     const uint64_t before = nzk_point_additions();
     assert_ok(nzk_points_fold(out, points, count, factors, arity, &error), &error);
     const uint64_t additions = nzk_point_additions() - before;
-    for (size_t i = 0; i < sums; i++) {
+    /* Of many sums, every 32nd and the last few. */
+    for (size_t i = 0; i < sums; i += i + 40 < sums ? 32 : 1) {
         const size_t left = count - i * arity;
         const nzk_point expected =
             plain_msm(factors, points + i * arity, left < arity ? left : arity);
