@@ -176,7 +176,7 @@ typedef struct {
 /* The sum of several openings' equations. */
 typedef struct {
     size_t columns, part_count;
-    nzk_scalar *weights; /* [opening] */
+    const nzk_scalar *weights; /* [opening] */
     weighted_part *sorted;
     nzk_msm_part *parts;
     nzk_scalar *g_factors, *point_factors;
@@ -244,9 +244,7 @@ static nzk_status evaluate(nzk_point *out, joint_equation *sum, const nzk_openin
                            size_t count, nzk_error *error)
 {
     nzk_generators generators;
-    nzk_status status = nzk_generators_get(&generators, sum->columns, error);
-    if (status == NZK_OK)
-        status = nzk_scalars_random(sum->weights, count, error);
+    const nzk_status status = nzk_generators_get(&generators, sum->columns, error);
     if (status != NZK_OK)
         return status;
     for (size_t i = 0, next = 0; i < count; i++) {
@@ -270,25 +268,21 @@ static nzk_status evaluate(nzk_point *out, joint_equation *sum, const nzk_openin
     return nzk_msm_parts(out, sum->parts, part_count + FIXED_PARTS, error);
 }
 
-static nzk_status check_jointly(bool *all_hold, const nzk_opening *const *openings, size_t count,
-                                nzk_error *error)
+static nzk_status weighted_sum(nzk_point *out, const nzk_opening *const *openings,
+                               const nzk_scalar *weights, size_t count, nzk_error *error)
 {
-    joint_equation sum = {0};
+    joint_equation sum = {.weights = weights};
     for (size_t i = 0; i < count; i++) {
         sum.part_count += openings[i]->part_count;
         if (openings[i]->columns > sum.columns)
             sum.columns = openings[i]->columns;
     }
-    sum.weights = calloc(count, sizeof *sum.weights);
     sum.sorted = calloc(sum.part_count, sizeof *sum.sorted);
     sum.parts = calloc(sum.part_count + FIXED_PARTS, sizeof *sum.parts);
     sum.g_factors = calloc(sum.columns + 1, sizeof *sum.g_factors);
-    nzk_point result;
-    const nzk_status status = sum.weights && sum.sorted && sum.parts && sum.g_factors
-                                  ? evaluate(&result, &sum, openings, count, error)
+    const nzk_status status = sum.sorted && sum.parts && sum.g_factors
+                                  ? evaluate(out, &sum, openings, count, error)
                                   : nzk_no_memory(error);
-    *all_hold = status == NZK_OK && nzk_point_is_identity(&result);
-    free(sum.weights);
     free(sum.sorted);
     free(sum.parts);
     free(sum.g_factors);
@@ -296,29 +290,44 @@ static nzk_status check_jointly(bool *all_hold, const nzk_opening *const *openin
     return status;
 }
 
-/* An opening holds only once a check that includes it has passed. `fails` says that the whole
- * batch is already known to fail. The depth is the logarithm of the count. */
-static nzk_status find_holding(bool *holds, const nzk_opening *const *openings, size_t count,
-                               bool fails, nzk_error *error)
+/* `sum` is the weighted sum of these openings. An opening holds only if a sum that includes it is
+ * the identity. The depth is the logarithm of the count. */
+static nzk_status find_holding(bool *holds, const nzk_opening *const *openings,
+                               const nzk_scalar *weights, size_t count, const nzk_point *sum,
+                               nzk_error *error)
 {
-    bool all_hold = false;
-    nzk_status status = fails ? NZK_OK : check_jointly(&all_hold, openings, count, error);
-    for (size_t i = 0; i < count; i++)
-        holds[i] = all_hold;
-    if (status != NZK_OK || all_hold || count == 1)
-        return status;
+    if (count == 1 || nzk_point_is_identity(sum)) {
+        for (size_t i = 0; i < count; i++)
+            holds[i] = nzk_point_is_identity(sum);
+        return NZK_OK;
+    }
     const size_t half = count / 2;
-    status = find_holding(holds, openings, half, false, error);
+    nzk_point part;
+    nzk_status status = weighted_sum(&part, openings, weights, half, error);
+    if (status == NZK_OK)
+        status = find_holding(holds, openings, weights, half, &part, error);
     if (status != NZK_OK)
         return status;
-    bool first_half_holds = true;
-    for (size_t i = 0; i < half; i++)
-        first_half_holds = first_half_holds && holds[i];
-    return find_holding(holds + half, openings + half, count - half, first_half_holds, error);
+    nzk_point_negate(&part, &part);
+    nzk_point_add(&part, &part, sum);
+    return find_holding(holds + half, openings + half, weights + half, count - half, &part, error);
 }
 
 nzk_status nzk_openings_check(bool *holds, const nzk_opening *const *openings, size_t count,
                               nzk_error *error)
 {
-    return count == 0 ? NZK_OK : find_holding(holds, openings, count, false, error);
+    if (count == 0)
+        return NZK_OK;
+    memset(holds, 0, count * sizeof *holds);
+    nzk_scalar *weights = calloc(count, sizeof *weights);
+    if (weights == NULL)
+        return nzk_no_memory(error);
+    nzk_point sum;
+    nzk_status status = nzk_scalars_random(weights, count, error);
+    if (status == NZK_OK)
+        status = weighted_sum(&sum, openings, weights, count, error);
+    if (status == NZK_OK)
+        status = find_holding(holds, openings, weights, count, &sum, error);
+    free(weights);
+    return status;
 }
