@@ -8,8 +8,10 @@
 #include "src/layers/run.h"
 #include "src/terminal/progress.h"
 
+/* The integer program takes this many positions at once, which bounds a thread's memory. */
 enum {
-    LOGIT_POSITIONS = 64 /* at once, which bounds their memory */
+    BLOCK_POSITIONS = 128,
+    LOGIT_POSITIONS = 64
 };
 
 /* One window's way through both models. The rival's stream is one of two kinds. */
@@ -74,23 +76,31 @@ static nzk_status run_integer_head(window_state *state, const contest *c, const 
     return status;
 }
 
-static nzk_status run_integer(window_state *state, const contest *c, const uint32_t *tokens,
-                              nzk_error *error)
+static nzk_status run_integer_block(window_state *state, const contest *c, nzk_error *error)
 {
-    size_t count = c->batch.positions;
-    if (c->run.layer == 0)
-        return nzk_run_embedding(state->integer, &c->run, tokens, 0, count, error);
-    if (nzk_layer_kind_of(c->run.description, c->run.layer) == NZK_HEAD)
-        return run_integer_head(state, c, tokens + 1, error);
+    size_t count = c->batch.positions, width = c->run.description->width;
     int64_t *input = state->integer;
     state->integer = calloc(c->cells, sizeof *input);
     nzk_kv_cache cache = {0};
-    nzk_status status = state->integer != NULL ? nzk_run_block(state->integer, NULL, &c->run,
-                                                               &cache, input, count, error)
-                                               : nzk_no_memory(error);
+    nzk_status status = state->integer != NULL ? NZK_OK : nzk_no_memory(error);
+    for (size_t first = 0; status == NZK_OK && first < count; first += BLOCK_POSITIONS) {
+        size_t part = count - first < BLOCK_POSITIONS ? count - first : BLOCK_POSITIONS;
+        status = nzk_run_block(state->integer + first * width, NULL, &c->run, &cache,
+                               input + first * width, part, error);
+    }
     nzk_kv_cache_free(&cache);
     free(input);
     return status;
+}
+
+static nzk_status run_integer(window_state *state, const contest *c, const uint32_t *tokens,
+                              nzk_error *error)
+{
+    if (c->run.layer == 0)
+        return nzk_run_embedding(state->integer, &c->run, tokens, 0, c->batch.positions, error);
+    if (nzk_layer_kind_of(c->run.description, c->run.layer) == NZK_HEAD)
+        return run_integer_head(state, c, tokens + 1, error);
+    return run_integer_block(state, c, error);
 }
 
 static nzk_stream_error compare_streams(const window_state *state, const contest *c)

@@ -27,6 +27,11 @@ test_the_toy_knows_english_and_integers_agree() {
     assert_matches "$out" 'Top token differs +0 of 378.*4  block'
 }
 
+test_a_window_may_fill_the_context() {
+    expect 0 nzk-prover eval "$TOY_MODEL" --text "$SCRATCH/text.txt" --context 256 --json
+    assert_json '.tokens == 255 and .rms_loss_change < 1e-3' true
+}
+
 test_eval_sees_coarser_numbers() {
     expect 0 nzk-prover eval "${sample[@]}" --json
     local usual coarse
