@@ -51,7 +51,8 @@ nzk_status nzk_weight_blinders(nzk_scalar *out, const uint8_t secret[NZK_SECRET_
 }
 
 nzk_status nzk_boundary_blinder(nzk_scalar *out, const nzk_key *key, const nzk_statement *statement,
-                                uint32_t layer, bool middle, nzk_error *error)
+                                const nzk_scalar *prompt_blinder, uint32_t layer, bool middle,
+                                nzk_error *error)
 {
     nzk_digest digest = nzk_statement_digest(statement);
     nzk_bytes message = start_message(NZK_TAG_BOUNDARY_BLINDER);
@@ -59,5 +60,10 @@ nzk_status nzk_boundary_blinder(nzk_scalar *out, const nzk_key *key, const nzk_s
     nzk_bytes_append(&message, &digest, sizeof digest);
     nzk_bytes_append_u32(&message, layer);
     nzk_bytes_append_u32(&message, middle);
+    if (statement->private_prompt) {
+        uint8_t encoded[32];
+        nzk_scalar_encode(encoded, prompt_blinder);
+        nzk_bytes_append(&message, encoded, sizeof encoded);
+    }
     return derive(out, key->secret, &message, error);
 }

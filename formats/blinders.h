@@ -12,8 +12,10 @@ nzk_status nzk_weight_blinders(nzk_scalar *out, const uint8_t secret[NZK_SECRET_
                                nzk_error *error);
 
 /* Of B_layer, the last boundary included, or of that block's middle commitment. The statement must
- * be complete, with its salt. */
+ * be complete, with its salt. A private prompt's blinder goes in too, so that once its opening is
+ * destroyed, not even the key can test a guess of the prompt. */
 nzk_status nzk_boundary_blinder(nzk_scalar *out, const nzk_key *key, const nzk_statement *statement,
-                                uint32_t layer, bool middle, nzk_error *error);
+                                const nzk_scalar *prompt_blinder, uint32_t layer, bool middle,
+                                nzk_error *error);
 
 #endif

@@ -6,7 +6,6 @@
 #include "src/statement/merkle.h"
 
 enum {
-    NZK_MAX_TEXT = 1 << 20, /* bytes of a prompt, and of an answer */
     NZK_MAX_MANIFEST_SIZE = 10 << 20
 };
 

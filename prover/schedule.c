@@ -42,8 +42,8 @@ static nzk_status open_boundaries(nzk_layer_secret *secret, nzk_job *job, uint32
 {
     const nzk_key *key = &job->provider->key;
     const nzk_statement *statement = nzk_job_statement(job);
-    nzk_status status =
-        nzk_boundary_blinder(&secret->output_blinder, key, statement, layer, false, error);
+    nzk_status status = nzk_boundary_blinder(&secret->output_blinder, key, statement,
+                                             &job->prompt.blinder, layer, false, error);
     if (layer == 0) {
         secret->prompt_tokens = job->prompt.tokens;
         secret->input_blinder = job->prompt.blinder;
@@ -52,10 +52,11 @@ static nzk_status open_boundaries(nzk_layer_secret *secret, nzk_job *job, uint32
     secret->input = job->outputs[layer - 1];
     secret->middle = job->middles[layer];
     if (status == NZK_OK)
-        status =
-            nzk_boundary_blinder(&secret->input_blinder, key, statement, layer - 1, false, error);
+        status = nzk_boundary_blinder(&secret->input_blinder, key, statement, &job->prompt.blinder,
+                                      layer - 1, false, error);
     if (status == NZK_OK && secret->middle != NULL)
-        status = nzk_boundary_blinder(&secret->middle_blinder, key, statement, layer, true, error);
+        status = nzk_boundary_blinder(&secret->middle_blinder, key, statement, &job->prompt.blinder,
+                                      layer, true, error);
     return status;
 }
 

@@ -21,8 +21,8 @@ static nzk_status commit_activations(nzk_encoded_point *out, nzk_job *job, uint3
     size_t count = (size_t)nzk_statement_positions(statement) * job->provider->description.width;
     nzk_scalar blinder;
     nzk_point point;
-    nzk_status status =
-        nzk_boundary_blinder(&blinder, &job->provider->key, statement, layer, middle, error);
+    nzk_status status = nzk_boundary_blinder(&blinder, &job->provider->key, statement,
+                                             &job->prompt.blinder, layer, middle, error);
     if (status == NZK_OK)
         status = nzk_commit_integers(&point, middle ? job->middles[layer] : job->outputs[layer],
                                      count, &blinder, error);
@@ -59,7 +59,7 @@ static nzk_status commit_ends(nzk_job *job, const nzk_run_seed *seed, nzk_error 
     }
     if (status == NZK_OK)
         status = nzk_boundary_blinder(&manifest->output_blinder, &job->provider->key, statement,
-                                      head, false, error);
+                                      &job->prompt.blinder, head, false, error);
     if (status == NZK_OK)
         status = nzk_commit_tokens(&manifest->layers[head].boundary, statement->answer_tokens,
                                    statement->answer_length, &manifest->output_blinder, error);

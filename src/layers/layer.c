@@ -1,5 +1,8 @@
 #include "src/layers/layer.h"
 
+#include <stdlib.h>
+
+#include "src/base/parse.h"
 #include "src/layers/build.h"
 #include "src/proof/verify.h"
 
@@ -19,6 +22,31 @@ static nzk_relation *measure_proof(nzk_layout *layout, nzk_arena *arena, reading
     return relation;
 }
 
+/* A small file can claim a long text, whose check takes memory by the square of its length. */
+static void check_memory(nzk_arena *arena, const nzk_layer_claim *claim, const nzk_layout *layout)
+{
+    enum {
+        BYTES_A_PAIR = 220,
+        BYTES_A_COLUMN = 300,
+        DEFAULT_MIB = 1024
+    };
+    uint64_t allowed = DEFAULT_MIB;
+    const char *setting = getenv("NZK_PROOF_MEMORY");
+    if (setting != NULL && nzk_parse_u64(&allowed, setting, 1, UINT32_MAX, NULL) != NZK_OK)
+        nzk_stop_job(arena, NZK_BAD_INPUT, "NZK_PROOF_MEMORY must be a number of MiB");
+    size_t bytes = BYTES_A_COLUMN * layout->columns;
+    if (nzk_layer_kind_of(claim->description, claim->layer) == NZK_BLOCK &&
+        claim->half != NZK_MLP_HALF)
+        bytes += BYTES_A_PAIR * nzk_pairs_before(nzk_statement_positions(claim->statement));
+    size_t needed = nzk_divide_up(bytes, (size_t)1 << 20);
+    if (needed > allowed)
+        nzk_stop_job(
+            arena, NZK_BAD_INPUT,
+            "checking this proof takes about %zu MiB, past the limit of %llu; to allow it, "
+            "set NZK_PROOF_MEMORY=%zu",
+            needed, (unsigned long long)allowed, needed);
+}
+
 static void read_proof(nzk_arena *arena, void *context)
 {
     reading *job = context;
@@ -31,6 +59,8 @@ static void read_proof(nzk_arena *arena, void *context)
     if (job->size != size)
         nzk_stop_job(arena, NZK_REJECTED, "the proof has %zu bytes, and must have %zu", job->size,
                      size);
+
+    check_memory(arena, claim, &layout);
 
     const nzk_encoded_point *encoded[] = {&claim->input, &claim->middle, &claim->output};
     nzk_point boundaries[NZK_BOUNDARY_COUNT] = {0};

@@ -10,7 +10,8 @@ enum {
     NZK_FORMAT_VERSION = 1,
     NZK_NONCE_MIN = 16,
     NZK_NONCE_MAX = 64,
-    NZK_MAX_TOKENS = 8192, /* prompt and answer together */
+    NZK_MAX_TOKENS = 8192,  /* prompt and answer together */
+    NZK_MAX_TEXT = 1 << 20, /* bytes of a prompt, and of an answer */
     NZK_TEMPERATURE_ONE = 1000000,
     NZK_TEMPERATURE_MAX = 100 * NZK_TEMPERATURE_ONE
 };

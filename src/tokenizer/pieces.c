@@ -4,6 +4,7 @@
 
 #include "src/base/hex.h"
 #include "src/base/text.h"
+#include "src/statement/statement.h"
 #include "src/tokenizer/parts.h"
 
 /* The byte-level alphabet keeps Latin-1's visible characters, and gives the 68 other bytes the
@@ -144,6 +145,11 @@ nzk_status nzk_tokenizer_decode(nzk_bytes *out, const nzk_tokenizer *tokenizer, 
     for (size_t i = 0; i < count; i++) {
         size_t size = 0;
         const uint8_t *piece = nzk_tokenizer_piece(&size, tokenizer, ids[i]);
+        if (joined.size + size > NZK_MAX_TEXT) {
+            nzk_bytes_free(&joined);
+            return nzk_fail(error, NZK_BAD_INPUT, "the tokens spell more than %d bytes",
+                            NZK_MAX_TEXT);
+        }
         nzk_bytes_append(&joined, piece, size);
     }
     nzk_utf8_repair(out, joined.data, joined.size);

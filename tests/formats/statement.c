@@ -108,9 +108,19 @@ static void blinders_are_the_documented_ones(void **state)
     assert_scalar(
         &blinders[2],
         "9401c768b89f7152d0f4d939b82f5a7531cd8b72d7cd2a1d73344327610fbd21"); /* the query's */
-    assert_ok(nzk_boundary_blinder(blinders, &key, &archive.manifest.statement, 2, true, &error),
-              &error);
+    assert_ok(
+        nzk_boundary_blinder(blinders, &key, &archive.manifest.statement, NULL, 2, true, &error),
+        &error);
     assert_scalar(blinders, "55b15df76c455a49d744ed6034299a776ea0cc68fd9fdab049569bfa75996312");
+
+    /* Without a private prompt's opening, the key is not enough. */
+    nzk_statement hidden = archive.manifest.statement;
+    hidden.private_prompt = true;
+    const nzk_scalar openings[2] = {{{0}}, nzk_scalar_one};
+    for (size_t i = 0; i < 2; i++)
+        assert_ok(nzk_boundary_blinder(&blinders[i], &key, &hidden, &openings[i], 0, false, &error),
+                  &error);
+    assert_false(nzk_scalar_equal(&blinders[0], &blinders[1]));
     nzk_archive_free(&archive);
 }
 

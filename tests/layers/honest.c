@@ -174,6 +174,29 @@ static void impossible_claims_are_refused(void **state)
     small_model_free(model);
 }
 
+static void a_claim_too_costly_to_check_is_refused_at_once(void **state)
+{
+    (void)state;
+    nzk_description description = small_description(NZK_LLAMA);
+    description.context = NZK_MAX_TOKENS;
+    nzk_statement statement = {.private_prompt = true,
+                               .prompt_length = NZK_MAX_TOKENS - 1,
+                               .answer_length = 1,
+                               .answer_tokens = &(uint32_t){0}};
+    nzk_layer_claim claim = {.description = &description, .statement = &statement, .layer = 1};
+    nzk_proof_section sections[NZK_PROOF_SECTIONS];
+    nzk_error error;
+    assert_ok(nzk_layer_sections(sections, &claim, &error), &error);
+    static const uint8_t zeros[1 << 14];
+    size_t size = 0;
+    for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
+        size += sections[i].size;
+    require(size <= sizeof zeros);
+    nzk_opening *opening;
+    assert_fails(nzk_layer_verify(&opening, &claim, zeros, size, &error), NZK_BAD_INPUT, &error,
+                 "set NZK_PROOF_MEMORY=");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +208,7 @@ int main(void)
         cmocka_unit_test(a_proof_binds_every_part_of_its_claim),
         cmocka_unit_test(every_element_of_a_proof_counts_and_is_fresh),
         cmocka_unit_test(impossible_claims_are_refused),
+        cmocka_unit_test(a_claim_too_costly_to_check_is_refused_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -158,6 +158,17 @@ static void check_text(const char *json, const uint32_t *ids, size_t count, cons
     nzk_tokenizer_free(tokenizer);
 }
 
+static void an_answer_past_the_limit_is_not_spelled_out(void **state)
+{
+    (void)state;
+    static uint32_t ids[(1 << 20) + 1];
+    nzk_tokenizer *tokenizer = must_load("{" MODEL("", "", ""));
+    nzk_bytes text = {0};
+    assert_fails(nzk_tokenizer_decode(&text, tokenizer, ids, sizeof ids / sizeof *ids, &error),
+                 NZK_BAD_INPUT, &error, "more than 1048576 bytes");
+    nzk_tokenizer_free(tokenizer);
+}
+
 static void decoding(void **state)
 {
     (void)state;
@@ -277,6 +288,7 @@ int main(void)
         cmocka_unit_test(nfc_orders_and_composes),
         cmocka_unit_test(characters_after_unicode_14_stay_unassigned),
         cmocka_unit_test(decoding),
+        cmocka_unit_test(an_answer_past_the_limit_is_not_spelled_out),
         cmocka_unit_test(unsupported_settings_are_named),
         cmocka_unit_test(ambiguous_and_broken_files_are_refused),
         cmocka_unit_test(limits_hold),
