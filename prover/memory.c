@@ -9,7 +9,7 @@
 #include "src/base/parallel.h"
 
 static const size_t MOST_WEIGHTS = (size_t)8 << 30;
-static const size_t PROOFS_A_THREAD = (size_t)3 << 29;
+static const size_t PROOFS_A_THREAD = (size_t)2 << 30;
 
 static size_t smaller(size_t a, size_t b)
 {
