@@ -29,7 +29,11 @@ libtest_a_SOURCES =
 
 CORE_LINK = libcore.a $(CORE_LIBS) -lm
 PROVER_LINK = libprover.a $(CORE_LINK) $(XXHASH_LIBS) $(CUDA_LIBS)
+if PROVER
 TEST_LINK = libtest.a $(PROVER_LINK) $(CMOCKA_LIBS)
+else
+TEST_LINK = libtest.a $(CORE_LINK) $(CMOCKA_LIBS)
+endif
 LDADD = $(TEST_LINK)
 
 TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)

@@ -25,6 +25,7 @@ page_of() { mandoc -Tascii -Owidth=1000 "$NZK_SOURCE/man/$1.1" | sed 's/.\x08//g
 # offered WORD...: what Tab offers for the last word, on one line.
 offered() {
     COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+    trap - ERR # as in an interactive shell, where a step of a completion may fail
     _nzk "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" || true
     echo "${COMPREPLY[*]}"
 }
