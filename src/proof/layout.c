@@ -5,9 +5,7 @@
 /* A row costs 32 bytes of proof, and a column costs time in the opening. */
 enum {
     COMPACT_ROWS = 48,
-    SHORT_ROWS = 96,
-    LONG_ROWS = 180,
-    LONG_COLUMNS = 1 << 16,
+    MOST_ROWS = 180,
     PADDED_COLUMNS =
         1024,        /* lines this long start on a block, which the verifier needs for speed */
     SKIPPED_PART = 4 /* a plane starts a new row if that skips at most this part of its size */
@@ -71,8 +69,7 @@ static nzk_layout choose(nzk_relation *relation, size_t step, bool compact)
     for (size_t multiple = step; nzk_larger(multiple, least) <= NZK_GENERATORS_MAX;
          multiple += step) {
         nzk_layout layout = try_columns(relation, nzk_larger(multiple, least));
-        size_t most = layout.columns < LONG_COLUMNS ? SHORT_ROWS : LONG_ROWS;
-        if (layout.rows - layout.first_key <= (compact ? COMPACT_ROWS : most))
+        if (layout.rows - layout.first_key <= (compact ? COMPACT_ROWS : MOST_ROWS))
             return layout;
     }
     nzk_stop_job(relation->arena, NZK_BAD_INPUT,
