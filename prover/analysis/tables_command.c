@@ -65,7 +65,7 @@ static table_error error_over(const measure *m, const nzk_approximation *table, 
 {
     table_error error = {0};
     for (size_t first = 0; first < POINTS; first += m->row) {
-        double x[SOFTMAX_ROW] = {0}, exact[SOFTMAX_ROW], found[SOFTMAX_ROW];
+        double x[SOFTMAX_ROW] = {0}, exact[SOFTMAX_ROW] = {0}, found[SOFTMAX_ROW] = {0};
         for (size_t i = 0; i < m->row; i++)
             x[i] = from + (to - from) * (double)((first + i) * 0x9e3779b97f4a7c15) * 0x1p-64;
         evaluate_row(exact, m->exact, x, m->row);
