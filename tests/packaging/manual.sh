@@ -100,7 +100,7 @@ test_the_readme_lists_every_page_and_no_link_is_broken() {
     for page in README.md docs/*.md docs/*/*.md; do
         while read -r link; do
             [[ $link == *://* || -e $(dirname "$page")/$link ]] || fail "$page: no $link"
-        done < <(grep -v '^    ' "$page" | grep -oE '\]\([^)# ]+\.[a-z0-9]+[#)]' | sed 's/^..//; s/.$//')
+        done < <(grep -v '^    ' "$page" | grep -oE '\]\([^)# ]+\.[a-z0-9]+[#)]' | sed 's/^..//; s/.$//' || true)
     done
 }
 
