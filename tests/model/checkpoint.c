@@ -149,8 +149,9 @@ static void shards_stay_in_their_folder(void **state)
 static void no_damaged_header_points_outside_the_file(void **state)
 {
     (void)state;
-    static const char header[] = "{\"a\":{\"dtype\":\"F32\",\"shape\":[2,3],\"data_offsets\":[8,32]"
-                                 "},\"b\":{\"dtype\":\"BF16\",\"shape\":[4],\"data_offsets\":[0,8]}}";
+    static const char header[] =
+        "{\"a\":{\"dtype\":\"F32\",\"shape\":[2,3],\"data_offsets\":[8,32]"
+        "},\"b\":{\"dtype\":\"BF16\",\"shape\":[4],\"data_offsets\":[0,8]}}";
     test_random random = {1};
     size_t size = 8 + strlen(header) + 32, accepted = 0;
     for (int round = 0; round < 20000; round++) {

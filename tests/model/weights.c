@@ -125,7 +125,8 @@ static void one_weight_changes_the_checksums_of_its_layers(void **state)
     }
     /* Keys store the checksums, so they may never change. */
     char text[33];
-    assert_string_equal(nzk_hex_encode(text, &plain[TOY_LAYERS - 1], sizeof *plain), "ba8b2b89e57f6e4c8f25edf983aea318");
+    assert_string_equal(nzk_hex_encode(text, &plain[TOY_LAYERS - 1], sizeof *plain),
+                        "ba8b2b89e57f6e4c8f25edf983aea318");
 }
 
 static void weights_that_do_not_fit_are_refused(void **state)
@@ -138,7 +139,8 @@ static void weights_that_do_not_fit_are_refused(void **state)
                  {0xfe00, "not a number"},
                  {0xcc00, "--format weight=16:5"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        opened model = open_store(toy_with("h.0.ln_1.weight", cases[i].half), (nzk_format){16, 4}, 0);
+        opened model =
+            open_store(toy_with("h.0.ln_1.weight", cases[i].half), (nzk_format){16, 4}, 0);
         const nzk_layer_weights *weights;
         nzk_error error;
         for (int attempt = 0; attempt < 2; attempt++)
