@@ -72,6 +72,8 @@ include tui/module.am
 include tests/support/module.am
 include tests/formats/module.am
 include tests/fuzz/module.am
+include tests/conformance/module.am
+include reference/module.am
 include examples/module.am
 include completion/module.am
 include debian/module.am
