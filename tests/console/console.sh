@@ -319,7 +319,8 @@ test_a_long_list_is_read_as_needed_and_its_verification_cancelled() {
 
 test_the_screen_follows_a_resize() {
     start nzk-console "$A/link.nzk" --model "$ID"
-    verdict REJECTED
+    # The broken link rejects it at once, but no report can be written before the proofs are done.
+    verdict REJECTED '5  head .*(passed|FAILED)'
     resize 260 50
     press c
     see "$OTHER_ID ≠ [0-9a-f]{64}"
