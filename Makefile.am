@@ -41,6 +41,9 @@ AM_TESTS_ENVIRONMENT = export NZK_SOURCE='$(abs_top_srcdir)' NZK_BUILD='$(abs_to
 	XDG_CACHE_HOME='$(abs_top_builddir)/test-cache' \
 	NZK_TEST_DATA="$${NZK_TEST_DATA-$(abs_top_srcdir)/../shared/data}";
 
+clean-local:
+	rm -rf test-cache
+
 # `make tidy` runs clang-tidy on every C file that is built, and `make src/base/hex.tidy` on one.
 tidy: $(patsubst %.c,%.tidy,$(filter %.c,$(sort $(SOURCES))))
 %.tidy: %.c
