@@ -11,12 +11,13 @@
 
 typedef struct {
     int64_t first, byte; /* true when first is 5 and byte is below 256 */
-    bool lookups;
     const char *fixed_challenge;
     void (*change_rows)(nzk_rows *rows);
     void (*change_inverses)(nzk_scalar *inverses, size_t count);
     /* Adds to a message's own slots, and to `extra`: cells outside them. */
     void (*change_message)(const nzk_speaker *speaker, nzk_scalar *slots);
+    size_t first_grid, last_grid; /* for carry_error */
+    bool lookups, false_z;
 } attack;
 
 enum {
@@ -25,6 +26,7 @@ enum {
 
 static attack current;
 static nzk_scalar omega, mu, rho, extra_columns[COLUMNS], extra_slots[NZK_GRID_SLOTS];
+static nzk_scalar z_error;
 static size_t messages;
 static bool proving;
 
@@ -35,6 +37,16 @@ __typeof__(nzk_commit_message) __real_nzk_commit_message, __wrap_nzk_commit_mess
 __typeof__(nzk_ipa_prove) __real_nzk_ipa_prove, __wrap_nzk_ipa_prove;
 __typeof__(nzk_rows_commit) __real_nzk_rows_commit, __wrap_nzk_rows_commit;
 __typeof__(nzk_vector_invert) __real_nzk_vector_invert, __wrap_nzk_vector_invert;
+__typeof__(nzk_transcript_write_scalar) __real_nzk_transcript_write_scalar,
+    __wrap_nzk_transcript_write_scalar;
+
+/* The first scalar of a proof is z, and the prover goes on with the one that it sent. */
+void __wrap_nzk_transcript_write_scalar(nzk_transcript *transcript, const nzk_scalar *scalar)
+{
+    *(nzk_scalar *)scalar = nzk_plus(*scalar, z_error);
+    z_error = (nzk_scalar){0};
+    __real_nzk_transcript_write_scalar(transcript, scalar);
+}
 
 void __wrap_nzk_transcript_challenge(nzk_scalar *out, nzk_transcript *transcript, const char *tag)
 {
@@ -258,6 +270,41 @@ static void a_message_cannot_rewrite_the_rows(void **state)
     expect_stopped_by("rho", (attack){.first = 6, .change_message = rewrite_rows});
 }
 
+/* Makes the messages from first_grid to last_grid agree with the false sum, so that just the check
+ * after them fails. A false z carries the error past the product's check too. */
+static void carry_error(const nzk_speaker *speaker, nzk_scalar *slots)
+{
+    size_t j = speaker->message_count - 1, product = speaker->dialogue.product_digits;
+    if (j < current.first_grid || j > current.last_grid + current.false_z)
+        return;
+    nzk_scalar error = current.first_grid == 0 ? omega : error_of_six();
+    size_t grids = nzk_smaller(j, current.last_grid) + 1 - current.first_grid;
+    nzk_scalar share = divided(error, nzk_integer(-nzk_two_to(2 * (unsigned)grids)));
+    if (j == product)
+        z_error = divided(share, slots[1]);
+    else
+        add_to_corners(slots, share);
+}
+
+/* The messages are one product grid, or two with lookups, the product, and the column grids. */
+static void an_error_carried_through_the_messages_is_caught_where_it_ends(void **state)
+{
+    (void)state;
+    const attack plans[] = {{.first_grid = 0, .last_grid = 0, .lookups = true},
+                            {.first_grid = 0, .last_grid = 1, .lookups = true},
+                            {.first_grid = 0, .last_grid = 1, .lookups = true, .false_z = true},
+                            {.first_grid = 2, .last_grid = 2},
+                            {.first_grid = 2, .last_grid = 3},
+                            {.first_grid = 2, .last_grid = 4}};
+    for (size_t i = 0; i < sizeof plans / sizeof *plans; i++) {
+        attack plan = plans[i];
+        plan.first = 6;
+        plan.change_message = carry_error;
+        if (succeeds(plan))
+            fail_msg("plan %zu succeeds", i);
+    }
+}
+
 static int64_t *cells_of(const nzk_rows *rows, const nzk_plane *plane)
 {
     return (int64_t *)rows->rows[plane->first_row].integers + plane->start;
@@ -324,6 +371,7 @@ int main(void)
         cmocka_unit_test(false_checks_do_not_cancel),
         cmocka_unit_test(a_message_cannot_rewrite_an_earlier_one),
         cmocka_unit_test(a_message_cannot_rewrite_the_rows),
+        cmocka_unit_test(an_error_carried_through_the_messages_is_caught_where_it_ends),
         cmocka_unit_test(one_table_does_not_vouch_for_another),
         cmocka_unit_test(an_inverse_must_be_one),
         cmocka_unit_test(padding_is_read_by_nothing),
