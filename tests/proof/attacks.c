@@ -17,6 +17,7 @@ typedef struct {
     /* Adds to a message's own slots, and to `extra`: cells outside them. */
     void (*change_message)(const nzk_speaker *speaker, nzk_scalar *slots);
     size_t first_grid, last_grid; /* for carry_error */
+    unsigned quotient_bits;       /* for divide_zero, unless it is 0 */
     bool lookups, false_z;
 } attack;
 
@@ -114,12 +115,28 @@ bool __wrap_nzk_vector_invert(nzk_scalar *out, const nzk_scalar *a, size_t count
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
-static nzk_wide *one_cell(nzk_relation *relation, int64_t value)
+static nzk_wide *one_cell(nzk_relation *relation, nzk_wide value)
 {
     nzk_wide *cell = nzk_blank(relation, 1, 1);
     if (cell != NULL)
         *cell = value;
     return cell;
+}
+
+/* 0 = quotient 2^252 + remainder, with a witness that adds up to the field's modulus. */
+static void divide_zero(nzk_relation *relation)
+{
+    nzk_tensor *quotient = nzk_ranged(relation, "quotient", 1, 1, one_cell(relation, 4),
+                                      (nzk_range){0, current.quotient_bits});
+    nzk_range word = {0, 64};
+    nzk_tensor *high =
+        nzk_ranged(relation, "high", 1, 1, one_cell(relation, 0x224698fc0994a8dd), word);
+    nzk_tensor *low =
+        nzk_ranged(relation, "low", 1, 1, one_cell(relation, 0x8c46eb2100000001), word);
+    nzk_tensor *shifted = nzk_sum(relation, 0, {nzk_two_to(126), quotient});
+    nzk_require_zero(
+        relation, "division",
+        nzk_sum(relation, 0, {nzk_two_to(126), shifted}, {nzk_two_to(64), high}, {1, low}));
 }
 
 static nzk_layout build(nzk_relation *relation)
@@ -130,6 +147,8 @@ static nzk_layout build(nzk_relation *relation)
         nzk_ranged(relation, "wider", 1, 1, one_cell(relation, 7), (nzk_range){0, 9});
         nzk_ranged(relation, "byte", 1, 1, one_cell(relation, current.byte), (nzk_range){0, 8});
     }
+    if (current.quotient_bits > 0)
+        divide_zero(relation);
     return nzk_lay_out(relation, COLUMNS, false);
 }
 
@@ -350,6 +369,13 @@ static void padding_is_read_by_nothing(void **state)
     assert_false(succeeds((attack){.first = 4, .change_rows = fill_padding}));
 }
 
+static void a_quotient_cannot_wrap_around_the_field(void **state)
+{
+    (void)state;
+    assert_false(succeeds((attack){.first = 5, .quotient_bits = 2}));
+    assert_true(succeeds((attack){.first = 5, .quotient_bits = 3}));
+}
+
 static void range_too_wide(nzk_arena *arena, void *context)
 {
     (void)context;
@@ -375,6 +401,7 @@ int main(void)
         cmocka_unit_test(one_table_does_not_vouch_for_another),
         cmocka_unit_test(an_inverse_must_be_one),
         cmocka_unit_test(padding_is_read_by_nothing),
+        cmocka_unit_test(a_quotient_cannot_wrap_around_the_field),
         cmocka_unit_test(a_range_that_could_wrap_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
