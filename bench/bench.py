@@ -11,7 +11,7 @@ from pathlib import Path
 
 import checkpoint_files
 import random_model
-from measure import BenchError, Run, Table, Word, best, measure_unit, run
+from measure import BenchError, Run, Table, Word, best, best_of_one_and_two, measure_unit, run
 
 Sizes = tuple[checkpoint_files.Json, checkpoint_files.Shapes]
 
@@ -173,14 +173,11 @@ def mpi(bench: Bench) -> None:
     for name, value in LOCAL_MPI.items():
         local += ["--mca", name, value]
     words = [bench.build / "nzk-prover-mpi", *bench.prove_words(output), "--threads", 1]
-
-    def on_ranks(count: int) -> Run:
-        return best(bench.runs, lambda _: run(["mpirun", *local, "-n", count, *words], root))
-
     bench.table.start("MPI, with mpirun's start")
-    one = on_ranks(1)
+    one, two = best_of_one_and_two(
+        bench.runs, lambda count: run(["mpirun", *local, "-n", count, *words], root)
+    )
     bench.table.add("one rank", one)
-    two = on_ranks(2)
     bench.table.add("two ranks", two, f"{one.seconds / two.seconds:.2f} times as fast")
     bench.verify(output, bench.card)
 

@@ -58,6 +58,12 @@ def best(count: int, once: Callable[[int], Run]) -> Run:
     return min((once(i) for i in range(count)), key=lambda each: each.seconds)
 
 
+def best_of_one_and_two(count: int, once: Callable[[int], Run]) -> tuple[Run, Run]:
+    """Runs on one worker and on two by turns, so that a slow minute slows both."""
+    pairs = [(once(1), once(2)) for _ in range(count)]
+    return best(count, lambda i: pairs[i][0]), best(count, lambda i: pairs[i][1])
+
+
 def measure_unit() -> float:
     """Seconds that one core takes for 10,000 operations of `openssl speed ecdhp256`."""
     rates = []

@@ -16,6 +16,7 @@ typedef struct {
     nzk_half half;
     size_t memory;
     bool own;     /* this member has the layer's weights from decoding */
+    bool urgent;  /* another member would take longer to load it than to prove it */
     bool claimed; /* the leader's record */
 } task;
 
@@ -106,8 +107,15 @@ static void do_task(void *context, size_t index)
     nzk_bytes_free(&outcome.data);
 }
 
-/* A member's own layers come first, the largest leading so that the small ones fill the end. Then
- * it offers to take others', from the end of their owners' lists. */
+static bool leads(const task *tasks, const nzk_lane_item *a, const nzk_lane_item *b)
+{
+    if (tasks[a->index].urgent != tasks[b->index].urgent)
+        return tasks[a->index].urgent;
+    return a->size != b->size ? a->size > b->size : a->index < b->index;
+}
+
+/* A member's own layers come first: the urgent ones, then the largest, so that the small ones fill
+ * the end. Then it offers to take others', from the end of their owners' lists. */
 static int compare_items(const void *first, const void *second, void *context)
 {
     const nzk_lane_item *a = first, *b = second;
@@ -115,8 +123,7 @@ static int compare_items(const void *first, const void *second, void *context)
     bool own = tasks[a->index].own;
     if (own != tasks[b->index].own)
         return own ? -1 : 1;
-    bool leads = a->size != b->size ? a->size > b->size : a->index < b->index;
-    return leads == own ? -1 : 1;
+    return leads(tasks, a, b) == own ? -1 : 1;
 }
 
 static void work_through(void *context, const nzk_desk *desk)
@@ -176,6 +183,7 @@ static nzk_status add_task(schedule *plan, uint32_t layer, nzk_half half, nzk_er
         .half = half,
         .own =
             nzk_team_owner(job->team, layer, job->archive.manifest.layer_count) == job->team->rank,
+        .urgent = layer == 0 && job->team->size > 1,
         .claimed = job->archive.proofs[layer][half].data != NULL,
     };
     nzk_layer_claim claim;
