@@ -22,9 +22,15 @@ _nzk_offer_files() {
     mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -- "$typed")
 }
 
-_nzk_offer_models() {
-    _nzk_offer < <("${program%-console}" trust list --json 2>/dev/null |
-        sed -nE 's/.*"name": "([^"\\]*)".*/\1/p')
+# Prints the names in the trust store: _nzk_models PROGRAM
+_nzk_models() {
+    "${1%-console}" trust list --json 2>/dev/null | sed -nE 's/.*"name": "([^"\\]*)".*/\1/p'
+}
+
+# Readline quotes what it inserts only among file names.
+_nzk_quote() {
+    local line
+    while IFS= read -r line; do printf '%q\n' "$line"; done
 }
 
 # _nzk_offer_value OPTION PLACEHOLDER
@@ -33,8 +39,8 @@ _nzk_offer_value() {
     --triage) _nzk_offer < <(printf '%s\n' sample topk stratified uniform) ;;
     --device) _nzk_offer < <(printf '%s\n' auto cpu cuda) ;;
     --approximation) _nzk_offer < <(printf '%s\n' none tables polynomial) ;;
-    --model) _nzk_offer_models; _nzk_offer_files ;;
-    *) [[ $2 =~ ^(N|T|HEX|TEXT|LIST|SIGMA|N\|P%|NAME=.*)$ ]] || _nzk_offer_files ;;
+    --model) _nzk_offer < <(_nzk_models "$program"); _nzk_offer_files ;;
+    *) [[ $2 =~ ^(N|T|GIB|HEX|TEXT|LIST|SIGMA|N\|P%|NAME=.*)$ ]] || _nzk_offer_files ;;
     esac
 }
 
@@ -66,7 +72,7 @@ _nzk() {
     if [[ $typed == -* ]]; then
         _nzk_offer < <(printf '%s\n' "${options[@]}")
     elif [[ ${command[*]} == "trust remove" ]]; then
-        _nzk_offer_models
+        _nzk_offer < <(_nzk_models "$program" | _nzk_quote)
     else
         _nzk_offer_files
     fi
