@@ -53,7 +53,7 @@ nzk_status nzk_archive_encode(nzk_bytes *out, const nzk_archive *archive, nzk_er
 nzk_status nzk_archive_peek(nzk_manifest *out, const char *path, nzk_error *error);
 
 /* Appends manifest.yaml as it is stored, signed and time-stamped: the bytes that were read, unless
- * `manifest` has changed since. */
+ * `manifest` has changed since. Finding that out parses them again, so keep this out of loops. */
 nzk_status nzk_archive_manifest_text(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
 
 /* True if the layer's proof, or both its halves, are there. */

@@ -129,23 +129,20 @@ nzk_status nzk_archive_sign(nzk_signer *signer, nzk_archive *archive, const char
     return status;
 }
 
-nzk_status nzk_signature_check(const nzk_archive *archive, size_t index, nzk_error *error)
+nzk_status nzk_signature_check(const nzk_signature *signature, const nzk_bytes *manifest,
+                               nzk_error *error)
 {
-    const nzk_signature *signature = &archive->signatures[index];
-    nzk_bytes text = {0};
-    nzk_status status = nzk_archive_manifest_text(&text, archive, error);
     EVP_PKEY *key = EVP_PKEY_new_raw_public_key(EVP_PKEY_ED25519, NULL, signature->signer.bytes,
                                                 sizeof signature->signer.bytes);
     EVP_MD_CTX *context = EVP_MD_CTX_new();
-    if (status == NZK_OK && (key == NULL || context == NULL ||
-                             EVP_DigestVerifyInit(context, NULL, NULL, NULL, key) != 1))
+    nzk_status status = NZK_OK;
+    if (key == NULL || context == NULL || EVP_DigestVerifyInit(context, NULL, NULL, NULL, key) != 1)
         status = openssl_failed(error, "check a signature");
-    if (status == NZK_OK && EVP_DigestVerify(context, signature->bytes, sizeof signature->bytes,
-                                             text.data, text.size) != 1)
+    else if (EVP_DigestVerify(context, signature->bytes, sizeof signature->bytes, manifest->data,
+                              manifest->size) != 1)
         status = nzk_fail(error, NZK_REJECTED, "the signature is not one of this manifest");
     ERR_clear_error();
     EVP_MD_CTX_free(context);
     EVP_PKEY_free(key);
-    nzk_bytes_free(&text);
     return status;
 }

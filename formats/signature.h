@@ -16,8 +16,9 @@ nzk_status nzk_signer_read(nzk_signer *out, const char *path, nzk_error *error);
 nzk_status nzk_archive_sign(nzk_signer *signer, nzk_archive *archive, const char *key_path,
                             nzk_error *error);
 
-/* NZK_REJECTED unless signatures[index] is its signer's signature of this manifest. Whether that
+/* NZK_REJECTED unless it is its signer's signature of these bytes of manifest.yaml. Whether that
  * signer is anyone to trust is the caller's question. */
-nzk_status nzk_signature_check(const nzk_archive *archive, size_t index, nzk_error *error);
+nzk_status nzk_signature_check(const nzk_signature *signature, const nzk_bytes *manifest,
+                               nzk_error *error);
 
 #endif

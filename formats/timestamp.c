@@ -115,26 +115,23 @@ static nzk_status decode_reply(TS_RESP **out, const nzk_bytes *reply, nzk_error 
     return NZK_OK;
 }
 
-static nzk_status check_imprint(TS_TST_INFO *info, const nzk_archive *archive, nzk_error *error)
+static nzk_status check_imprint(TS_TST_INFO *info, const nzk_bytes *manifest, nzk_error *error)
 {
     TS_MSG_IMPRINT *imprint = TS_TST_INFO_get_msg_imprint(info);
     int algorithm = OBJ_obj2nid(TS_MSG_IMPRINT_get_algo(imprint)->algorithm);
     if (algorithm != NID_sha256 && algorithm != NID_sha384 && algorithm != NID_sha512)
         return nzk_fail(error, NZK_REJECTED,
                         "the time stamp's hash is not SHA-256, SHA-384 or SHA-512");
-    nzk_bytes text = {0};
     uint8_t digest[EVP_MAX_MD_SIZE];
     unsigned size = 0;
-    nzk_status status = nzk_archive_manifest_text(&text, archive, error);
-    if (status == NZK_OK &&
-        !EVP_Digest(text.data, text.size, digest, &size, EVP_get_digestbynid(algorithm), NULL))
-        status = nzk_no_memory(error);
-    nzk_bytes_free(&text);
+    if (!EVP_Digest(manifest->data, manifest->size, digest, &size, EVP_get_digestbynid(algorithm),
+                    NULL))
+        return nzk_no_memory(error);
     const ASN1_OCTET_STRING *stamped = TS_MSG_IMPRINT_get_msg(imprint);
-    if (status == NZK_OK && (ASN1_STRING_length(stamped) != (int)size ||
-                             memcmp(ASN1_STRING_get0_data(stamped), digest, size) != 0))
+    if (ASN1_STRING_length(stamped) != (int)size ||
+        memcmp(ASN1_STRING_get0_data(stamped), digest, size) != 0)
         return nzk_fail(error, NZK_REJECTED, "the time stamp is for another manifest");
-    return status;
+    return NZK_OK;
 }
 
 static nzk_status read_time(nzk_timestamp *out, time_t *seconds, const TS_TST_INFO *info,
@@ -202,9 +199,9 @@ static nzk_status check_token(nzk_timestamp *out, PKCS7 *token, time_t when,
     return NZK_OK;
 }
 
-static nzk_status check_reply(nzk_timestamp *out, const nzk_archive *archive,
-                              const nzk_bytes *reply, const nzk_authorities *authorities,
-                              nzk_error *error)
+nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
+                               const nzk_bytes *manifest, const nzk_authorities *authorities,
+                               nzk_error *error)
 {
     *out = (nzk_timestamp){0};
     TS_RESP *response = NULL;
@@ -213,18 +210,12 @@ static nzk_status check_reply(nzk_timestamp *out, const nzk_archive *archive,
     if (status == NZK_OK)
         status = read_time(out, &when, TS_RESP_get_tst_info(response), error);
     if (status == NZK_OK)
-        status = check_imprint(TS_RESP_get_tst_info(response), archive, error);
+        status = check_imprint(TS_RESP_get_tst_info(response), manifest, error);
     if (status == NZK_OK)
         status = check_token(out, TS_RESP_get_token(response), when, authorities, error);
     TS_RESP_free(response);
     ERR_clear_error();
     return status;
-}
-
-nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_archive *archive, size_t index,
-                               const nzk_authorities *authorities, nzk_error *error)
-{
-    return check_reply(out, archive, &archive->timestamps[index], authorities, error);
 }
 
 static bool is_request(const nzk_bytes *bytes)
@@ -245,7 +236,11 @@ static nzk_status attach(nzk_timestamp *out, nzk_archive *archive, const nzk_byt
     if (is_request(reply))
         return nzk_fail(error, NZK_BAD_INPUT,
                         "this is the request, not %s; send it to an authority first", wanted);
-    nzk_status status = check_reply(out, archive, reply, NULL, error);
+    nzk_bytes manifest = {0};
+    nzk_status status = nzk_archive_manifest_text(&manifest, archive, error);
+    if (status == NZK_OK)
+        status = nzk_timestamp_check(out, reply, &manifest, NULL, error);
+    nzk_bytes_free(&manifest);
     if (status == NZK_OK)
         return nzk_archive_put_timestamp(archive, reply, error);
     return status == NZK_REJECTED ? NZK_BAD_INPUT : status;

@@ -23,10 +23,11 @@ nzk_status nzk_timestamp_query(nzk_bytes *out, const nzk_archive *archive, nzk_e
 nzk_status nzk_timestamp_attach(nzk_timestamp *out, nzk_archive *archive, const char *path,
                                 nzk_error *error);
 
-/* NZK_REJECTED if timestamps[index] does not decode, is for another manifest or has a false
+/* NZK_REJECTED if the reply does not decode, is not for these bytes of manifest.yaml or has a false
  * signature. Otherwise NZK_OK, and `trusted` says whether its certificate led to one of the
  * authorities at the time that it states; if not, `error` says why. `authorities` may be NULL. */
-nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_archive *archive, size_t index,
-                               const nzk_authorities *authorities, nzk_error *error);
+nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
+                               const nzk_bytes *manifest, const nzk_authorities *authorities,
+                               nzk_error *error);
 
 #endif

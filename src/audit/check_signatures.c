@@ -20,7 +20,8 @@ static void read_signatures(nzk_audit *audit)
     for (size_t i = 0; i < audit->signature_count; i++) {
         nzk_audit_signature *signature = &audit->signatures[i];
         memcpy(signature->public_key, archive->signatures[i].signer.bytes, sizeof(nzk_signer));
-        signature->valid = nzk_signature_check(archive, i, NULL) == NZK_OK;
+        signature->valid =
+            nzk_signature_check(&archive->signatures[i], &archive->manifest_text, NULL) == NZK_OK;
         for (size_t k = 0; k < auditor->options.signer_count; k++)
             if (is_by(signature, &auditor->signers[k]))
                 signature->given_as = auditor->options.signers[k];
@@ -72,8 +73,9 @@ void nzk_check_signatures(nzk_audit *audit)
 
 static void read_stamp(nzk_audit_stamp *out, const nzk_audit *audit, size_t index)
 {
+    const nzk_archive *archive = &audit->engine->archive;
     nzk_timestamp stamp = {0};
-    if (nzk_timestamp_check(&stamp, &audit->engine->archive, index,
+    if (nzk_timestamp_check(&stamp, &archive->timestamps[index], &archive->manifest_text,
                             audit->engine->auditor->authorities, &out->detail) != NZK_OK) {
         out->state = NZK_STATE_FAILED;
         return;

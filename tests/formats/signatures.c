@@ -42,6 +42,27 @@ static void sign(nzk_archive *archive, const char *key)
     assert_ok(nzk_archive_sign(&(nzk_signer){0}, archive, test_temp_path(key), &error), &error);
 }
 
+/* These check the first of their kind, against the manifest as it would be written now. */
+static nzk_status check_signature(const nzk_archive *archive, nzk_error *error)
+{
+    nzk_bytes text = {0};
+    assert_ok(nzk_archive_manifest_text(&text, archive, error), error);
+    nzk_status status = nzk_signature_check(&archive->signatures[0], &text, error);
+    nzk_bytes_free(&text);
+    return status;
+}
+
+static nzk_status check_stamp(nzk_timestamp *out, const nzk_archive *archive,
+                              const nzk_authorities *authorities, nzk_error *error)
+{
+    nzk_bytes text = {0};
+    assert_ok(nzk_archive_manifest_text(&text, archive, error), error);
+    nzk_status status =
+        nzk_timestamp_check(out, &archive->timestamps[0], &text, authorities, error);
+    nzk_bytes_free(&text);
+    return status;
+}
+
 static void openssl_reads_our_keys_and_checks_our_signatures(void **state)
 {
     (void)state;
@@ -94,9 +115,9 @@ static void a_signature_holds_for_its_manifest_and_signer_alone(void **state)
                               manifest->layers[3].chain.bytes,    archive.signatures[0].bytes,
                               archive.signatures[0].signer.bytes};
     for (size_t i = 0; i < sizeof bytes / sizeof *bytes; i++) {
-        assert_ok(nzk_signature_check(&archive, 0, &error), &error);
+        assert_ok(check_signature(&archive, &error), &error);
         *bytes[i] ^= 1;
-        assert_fails(nzk_signature_check(&archive, 0, &error), NZK_REJECTED, &error, "not one of");
+        assert_fails(check_signature(&archive, &error), NZK_REJECTED, &error, "not one of");
         *bytes[i] ^= 1;
     }
     nzk_archive_free(&archive);
@@ -115,7 +136,7 @@ static void merging_keeps_the_spelling_that_was_signed(void **state)
     sample_archive(&plain, 0);
     assert_ok(nzk_archive_merge(&plain, &commented, &error), &error);
     assert_int_equal(plain.signature_count, 1);
-    assert_ok(nzk_signature_check(&plain, 0, &error), &error);
+    assert_ok(check_signature(&plain, &error), &error);
     nzk_archive_free(&plain);
     sample_archive(&plain, 0);
     sign(&plain, "theirs.pem");
@@ -194,7 +215,7 @@ static nzk_timestamp check_under(const nzk_archive *archive, const char *file, n
     nzk_authorities *authorities = NULL;
     nzk_timestamp found;
     assert_ok(nzk_authorities_read(&authorities, test_temp_path(file), error), error);
-    assert_ok(nzk_timestamp_check(&found, archive, 0, authorities, error), error);
+    assert_ok(check_stamp(&found, archive, authorities, error), error);
     nzk_authorities_free(authorities);
     return found;
 }
@@ -275,7 +296,7 @@ static void a_backdated_or_moved_stamp_is_rejected(void **state)
     nzk_error error;
     assert_ok(stamp(&archive, REPLY, &error), &error);
     archive.manifest.statement.salt[0] ^= 1;
-    assert_fails(nzk_timestamp_check(&found, &archive, 0, NULL, &error), NZK_REJECTED, &error,
+    assert_fails(check_stamp(&found, &archive, NULL, &error), NZK_REJECTED, &error,
                  "another manifest");
     archive.manifest.statement.salt[0] ^= 1;
     replace_text(&archive.timestamps[0],
@@ -283,7 +304,7 @@ static void a_backdated_or_moved_stamp_is_rejected(void **state)
                  "20",
                  "\x18\x0f"
                  "19"); /* the century */
-    assert_fails(nzk_timestamp_check(&found, &archive, 0, NULL, &error), NZK_REJECTED, &error,
+    assert_fails(check_stamp(&found, &archive, NULL, &error), NZK_REJECTED, &error,
                  "signature is false");
     nzk_archive_free(&archive);
 }

@@ -67,10 +67,12 @@ static void use_archive(const nzk_archive *archive)
 {
     nzk_error error;
     nzk_timestamp stamp;
+    const nzk_bytes *text = &archive->manifest_text;
     for (size_t i = 0; i < archive->signature_count; i++)
-        fuzz_expect(nzk_signature_check(archive, i, &error) != NZK_SYSTEM);
+        fuzz_expect(nzk_signature_check(&archive->signatures[i], text, &error) != NZK_SYSTEM);
     for (size_t i = 0; i < archive->timestamp_count; i++) {
-        fuzz_expect(nzk_timestamp_check(&stamp, archive, i, NULL, &error) != NZK_SYSTEM);
+        fuzz_expect(nzk_timestamp_check(&stamp, &archive->timestamps[i], text, NULL, &error) !=
+                    NZK_SYSTEM);
         fuzz_expect(!stamp.trusted);
     }
     for (uint32_t layer = 0; archive->card != NULL && layer < archive->manifest.layer_count;
