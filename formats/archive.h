@@ -48,10 +48,6 @@ void nzk_archive_free(nzk_archive *archive);
 nzk_status nzk_archive_decode(nzk_archive *out, const uint8_t *data, size_t size, nzk_error *error);
 nzk_status nzk_archive_encode(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
 
-/* For lists: reads no further than the manifest where that comes first, as it does in archives
- * written here. The rest of the file may still be malformed. */
-nzk_status nzk_archive_peek(nzk_manifest *out, const char *path, nzk_error *error);
-
 /* Appends manifest.yaml as it is stored, signed and time-stamped: the bytes that were read, unless
  * `manifest` has changed since. Finding that out parses them again, so keep this out of loops. */
 nzk_status nzk_archive_manifest_text(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);

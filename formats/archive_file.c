@@ -9,10 +9,6 @@
 #include "src/base/file.h"
 #include "src/base/hex.h"
 
-enum {
-    PEEK_SIZE = 1 << 15
-};
-
 static const char wanted[] = "a proof archive";
 
 static void name_proof(char out[NZK_MEMBER_NAME_SIZE], uint32_t layer, nzk_half half)
@@ -228,30 +224,5 @@ nzk_status nzk_archive_write(const char *path, const nzk_archive *archive, nzk_e
     if (status == NZK_OK)
         status = nzk_file_write(path, file.data, file.size, 0, error);
     nzk_bytes_free(&file);
-    return status;
-}
-
-static bool peek_at_start(nzk_manifest *out, const char *path)
-{
-    nzk_bytes start, stream = {0};
-    nzk_member first;
-    bool found = nzk_read_start(&start, path, PEEK_SIZE) &&
-                 nzk_container_first(&first, &stream, start.data, start.size) &&
-                 strcmp(first.name, NZK_MEMBER_MANIFEST) == 0 &&
-                 nzk_manifest_decode(out, first.data, first.size, NULL) == NZK_OK;
-    nzk_bytes_free(&start);
-    nzk_bytes_free(&stream);
-    return found;
-}
-
-nzk_status nzk_archive_peek(nzk_manifest *out, const char *path, nzk_error *error)
-{
-    if (peek_at_start(out, path))
-        return NZK_OK;
-    nzk_archive archive;
-    nzk_status status = nzk_archive_read(&archive, path, error);
-    *out = archive.manifest;
-    archive.manifest = (nzk_manifest){0};
-    nzk_archive_free(&archive);
     return status;
 }

@@ -146,19 +146,6 @@ nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_
     return status;
 }
 
-void nzk_decompress_start(nzk_bytes *out, const uint8_t *data, size_t size, size_t most)
-{
-    ZSTD_DCtx *context = ZSTD_createDCtx();
-    if (allocate(out, most) && context != NULL) {
-        ZSTD_inBuffer input = {data, size, 0};
-        ZSTD_outBuffer output = {out->data, most, 0};
-        if (!ZSTD_isError(ZSTD_decompressStream(context, &output, &input)))
-            out->size = output.pos;
-        out->data[out->size] = 0;
-    }
-    ZSTD_freeDCtx(context);
-}
-
 static bool compress_piece(nzk_bytes *out, ZSTD_CCtx *context, ZSTD_inBuffer input,
                            ZSTD_EndDirective end)
 {

@@ -8,9 +8,6 @@
 /* Within the limits of container.h. `out` is {0} after a failure. */
 nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_error *error);
 
-/* As much of the stream's start as these bytes give, up to `most`. Damage just ends it. */
-void nzk_decompress_start(nzk_bytes *out, const uint8_t *data, size_t size, size_t most);
-
 /* Appends one frame, which starts a new block at each of the rising offsets in `cuts`. */
 nzk_status nzk_compress(nzk_bytes *out, const nzk_bytes *stream, const size_t *cuts,
                         size_t cut_count, nzk_error *error);

@@ -9,8 +9,7 @@
 #include "formats/tar_layout.h"
 
 enum {
-    TAR_MAGIC_AT = 257,
-    FIRST_MEMBER_ROOM = 1 << 17
+    TAR_MAGIC_AT = 257
 };
 
 static nzk_status walk(nzk_container *out, nzk_error *error)
@@ -130,13 +129,6 @@ nzk_status nzk_container_check_taken(const nzk_container *container, nzk_error *
                             member->folder ? "/" : "");
     }
     return NZK_OK;
-}
-
-bool nzk_container_first(nzk_member *out, nzk_bytes *stream, const uint8_t *data, size_t size)
-{
-    size_t at = 0;
-    nzk_decompress_start(stream, data, size, FIRST_MEMBER_ROOM);
-    return nzk_tar_has_member(stream, at) && nzk_tar_member(out, stream, &at, NULL) == NZK_OK;
 }
 
 static la_ssize_t append_output(struct archive *writer, void *stream, const void *data, size_t size)

@@ -42,10 +42,6 @@ const nzk_member *nzk_container_take(nzk_container *container, const char *name)
 /* NZK_BAD_INPUT, naming it, if a file was not taken or a folder is none of ours. */
 nzk_status nzk_container_check_taken(const nzk_container *container, nzk_error *error);
 
-/* From a file's first bytes: true if they hold the whole first member, which then points into
- * `stream`. The caller frees that in any case. */
-bool nzk_container_first(nzk_member *out, nzk_bytes *stream, const uint8_t *data, size_t size);
-
 /* Appends the file's bytes. Equal members give equal tar streams. */
 nzk_status nzk_container_pack(nzk_bytes *out, const nzk_member *members, size_t count,
                               nzk_error *error);

@@ -20,13 +20,9 @@ static void assert_same_file(const nzk_archive *first, const nzk_archive *second
 static void assert_file_holds(const char *path, const nzk_archive *expected)
 {
     nzk_archive found;
-    nzk_manifest peeked;
     nzk_error error;
     assert_ok(nzk_archive_read(&found, path, &error), &error);
     assert_same_file(&found, expected);
-    assert_ok(nzk_archive_peek(&peeked, path, &error), &error);
-    assert_ok(nzk_manifest_compare(&peeked, &expected->manifest, &error), &error);
-    nzk_manifest_free(&peeked);
     nzk_archive_free(&found);
 }
 

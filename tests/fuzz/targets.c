@@ -87,17 +87,13 @@ static void use_archive(const nzk_archive *archive)
 
 static bool run_archive(const uint8_t *data, size_t size)
 {
-    nzk_bytes file = as_container(data, size), stream = {0};
+    nzk_bytes file = as_container(data, size);
     nzk_archive archive;
     nzk_error error;
-    nzk_member first;
-    bool peeked = nzk_container_first(&first, &stream, file.data, file.size);
-    fuzz_expect(!peeked || first.data + first.size <= stream.data + stream.size);
     bool good = nzk_archive_decode(&archive, file.data, file.size, &error) == NZK_OK;
     if (good)
         use_archive(&archive);
     nzk_archive_free(&archive);
-    nzk_bytes_free(&stream);
     nzk_bytes_free(&file);
     return good;
 }
