@@ -40,33 +40,26 @@ static uint64_t window_of(const uint8_t *frame)
     return base + base / 8 * (frame[5] & 7);
 }
 
-typedef struct {
-    size_t blocks;
-    uint64_t least_window;
-} survey;
-
 /* Counting blocks bounds both the memory and the time before any of either is spent. It also keeps
  * out skippable frames and the other formats that the zstd program reads. */
-static nzk_status survey_frames(survey *out, const uint8_t *data, size_t size, nzk_error *error)
+static nzk_status count_blocks(size_t *out, const uint8_t *data, size_t size, nzk_error *error)
 {
-    *out = (survey){.least_window = MAX_WINDOW};
+    *out = 0;
     size_t at = 0;
     do {
         if (size - at < 4 || memcmp(data + at, "\x28\xb5\x2f\xfd", 4) != 0)
             return nzk_fail(error, NZK_BAD_INPUT, "there is data that is not zstd at byte %zu", at);
         if (size - at < 6)
             return cut_off(error);
-        uint64_t window = window_of(data + at);
-        if (window > MAX_WINDOW)
+        if (window_of(data + at) > MAX_WINDOW)
             return nzk_fail(error, NZK_BAD_INPUT, "its zstd window is past the limit of %d MiB",
                             MAX_WINDOW >> 20);
-        out->least_window = window < out->least_window ? window : out->least_window;
         uint8_t descriptor = data[at + 4];
         at += frame_header_size(descriptor);
         for (uint32_t header = 0; (header & 1) == 0;) {
             if (at + BLOCK_HEADER_SIZE > size)
                 return cut_off(error);
-            if (++out->blocks > NZK_MAX_ZSTD_BLOCKS)
+            if (++*out > NZK_MAX_ZSTD_BLOCKS)
                 return nzk_fail(error, NZK_BAD_INPUT,
                                 "it has more zstd blocks than the limit of %d",
                                 NZK_MAX_ZSTD_BLOCKS);
@@ -94,8 +87,8 @@ static nzk_status judge(size_t result, nzk_error *error)
                     ZSTD_getErrorName(result));
 }
 
-/* Decoded in one piece, a frame may refer further back than its window. The zstd program keeps only
- * the window, and would then hand tar other bytes, or none. So decode again as it does. */
+/* Decoded in one piece, a frame may refer further back than its window, or have a block that is too
+ * large. The zstd program would then hand tar other bytes, or none. So decode again as it does. */
 static nzk_status check_as_stream(const nzk_bytes *expected, const uint8_t *data, size_t size,
                                   nzk_error *error)
 {
@@ -103,7 +96,7 @@ static nzk_status check_as_stream(const nzk_bytes *expected, const uint8_t *data
     nzk_status status = context == NULL ? nzk_no_memory(error) : NZK_OK;
     ZSTD_inBuffer input = {data, size, 0};
     uint8_t buffer[1 << 14];
-    for (size_t at = 0; status == NZK_OK && at < expected->size;) {
+    for (size_t at = 0; status == NZK_OK && (at < expected->size || input.pos < size);) {
         ZSTD_outBuffer output = {buffer, sizeof buffer, 0};
         size_t before = input.pos;
         status = judge(ZSTD_decompressStream(context, &output, &input), error);
@@ -121,12 +114,12 @@ static nzk_status check_as_stream(const nzk_bytes *expected, const uint8_t *data
 nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_error *error)
 {
     *out = (nzk_bytes){0};
-    survey found;
-    nzk_status status = survey_frames(&found, data, size, error);
+    size_t blocks = 0;
+    nzk_status status = count_blocks(&blocks, data, size, error);
     if (status != NZK_OK)
         return status;
-    bool capped = found.blocks >= NZK_MAX_CONTAINER_SIZE / ZSTD_BLOCKSIZE_MAX;
-    size_t room = capped ? NZK_MAX_CONTAINER_SIZE : found.blocks * ZSTD_BLOCKSIZE_MAX;
+    bool capped = blocks >= NZK_MAX_CONTAINER_SIZE / ZSTD_BLOCKSIZE_MAX;
+    size_t room = capped ? NZK_MAX_CONTAINER_SIZE : blocks * ZSTD_BLOCKSIZE_MAX;
     if (!allocate(out, room))
         return nzk_no_memory(error);
     size_t result = ZSTD_decompress(out->data, room, data, size);
@@ -138,8 +131,7 @@ nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_
     if (status == NZK_OK) {
         out->size = result;
         out->data[result] = 0;
-        if (result > found.least_window)
-            status = check_as_stream(out, data, size, error);
+        status = check_as_stream(out, data, size, error);
     }
     if (status != NZK_OK)
         nzk_bytes_free(out);

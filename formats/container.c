@@ -41,7 +41,7 @@ static bool reads_next(struct archive *reader, const nzk_member *member)
            archive_entry_size(entry) == (la_int64_t)member->size;
 }
 
-/* libarchive, which checks each header's checksum, must find the members that the walk found. */
+/* A second reader, libarchive, must find the members that the walk found. */
 static nzk_status confirm(const nzk_container *container, nzk_error *error)
 {
     struct archive *reader = archive_read_new();

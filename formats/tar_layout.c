@@ -4,14 +4,15 @@
 
 typedef struct {
     char name[100];
-    char mode_and_owner[24];
+    char mode[8], user[8], group[8];
     char size[12];
     char time[12];
     char checksum[8];
     char type;
     char link[100];
     char magic[8];
-    char owner_names_and_device[80];
+    char owner_names[64];
+    char device_major[8], device_minor[8];
     char extension[167]; /* ustar's name prefix, or GNU's sparse map */
 } header;
 
@@ -19,8 +20,11 @@ _Static_assert(sizeof(header) == NZK_TAR_BLOCK, "a tar header is one block");
 
 enum {
     EXTENDED_HEADER = 'x',
-    MAX_EXTENDED_SIZE = 1 << 14
+    MAX_EXTENDED_SIZE = 1 << 14,
+    MAX_LENGTH_DIGITS = 5
 };
+
+#define BLANK UINT64_MAX
 
 static bool all_zero(const void *data, size_t size)
 {
@@ -33,18 +37,48 @@ static nzk_status cut_off(nzk_error *error)
     return nzk_fail(error, NZK_BAD_INPUT, "the tar stream is cut off");
 }
 
+/* A field with no digit gives BLANK. */
 static bool read_octal(uint64_t *out, const char *field, size_t size)
 {
     size_t at = 0;
     while (at < size && field[at] == ' ')
         at++;
     size_t start = at;
-    for (*out = 0; at < size && field[at] >= '0' && field[at] <= '7'; at++)
-        *out = 8 * *out + (uint64_t)(field[at] - '0');
-    bool has_digits = at > start;
+    uint64_t value = 0;
+    for (; at < size && field[at] >= '0' && field[at] <= '7'; at++)
+        value = 8 * value + (uint64_t)(field[at] - '0');
+    *out = at > start ? value : BLANK;
     while (at < size && (field[at] == ' ' || field[at] == 0))
         at++;
-    return has_digits && at == size;
+    return at == size;
+}
+
+/* Octal, blank, or in GNU's base 256. */
+static bool is_number(const char *field, size_t size)
+{
+    uint8_t first = (uint8_t)field[0];
+    uint64_t unused = 0;
+    return first == 0 || first == 0x80 || first == 0xFF || read_octal(&unused, field, size);
+}
+
+/* The other numbers mean nothing here, but some readers take a bad one for the archive's end. */
+static bool is_intact(const header *h, uint64_t checksum)
+{
+    header blanked = *h;
+    memset(blanked.checksum, ' ', sizeof blanked.checksum);
+    uint64_t sum = 0;
+    for (size_t i = 0; i < sizeof blanked; i++)
+        sum += ((const uint8_t *)&blanked)[i];
+    return sum == checksum && is_number(h->mode, sizeof h->mode) &&
+           is_number(h->user, sizeof h->user) && is_number(h->group, sizeof h->group) &&
+           is_number(h->time, sizeof h->time) &&
+           is_number(h->device_major, sizeof h->device_major) &&
+           is_number(h->device_minor, sizeof h->device_minor);
+}
+
+static size_t padding_of(size_t size)
+{
+    return (NZK_TAR_BLOCK - size % NZK_TAR_BLOCK) % NZK_TAR_BLOCK;
 }
 
 static const char *forbidden_type(char type)
@@ -91,9 +125,11 @@ static nzk_status read_entry(nzk_member *out, char *type, const nzk_bytes *strea
     bool known = memcmp(h.magic, "ustar\00000", 8) == 0 || memcmp(h.magic, "ustar  ", 8) == 0 ||
                  all_zero(h.magic, sizeof h.magic);
     if (!known || !read_octal(&checksum, h.checksum, sizeof h.checksum) ||
-        !read_octal(&size, h.size, sizeof h.size))
+        !read_octal(&size, h.size, sizeof h.size) || size == BLANK)
         return nzk_fail(error, NZK_BAD_INPUT, "there is no plain tar header at unpacked byte %zu",
                         *at);
+    if (!is_intact(&h, checksum))
+        return nzk_fail(error, NZK_BAD_INPUT, "the tar header of \"%s\" is damaged", out->name);
     const char *forbidden = forbidden_type(h.type);
     if (forbidden == NULL && !all_zero(h.extension, sizeof h.extension))
         forbidden = "stored with a name prefix or a sparse map";
@@ -105,7 +141,7 @@ static nzk_status read_entry(nzk_member *out, char *type, const nzk_bytes *strea
                         "the member \"%s\" is larger than the limit of %d MiB", out->name,
                         NZK_MAX_CONTAINER_SIZE >> 20);
     out->size = (size_t)size;
-    size_t taken = sizeof h + (out->size + NZK_TAR_BLOCK - 1) / NZK_TAR_BLOCK * NZK_TAR_BLOCK;
+    size_t taken = sizeof h + out->size + padding_of(out->size);
     if (stream->size - *at < taken)
         return cut_off(error);
     *at += taken;
@@ -135,6 +171,12 @@ static bool is_harmless(const uint8_t *record, size_t size)
     return false;
 }
 
+static bool has_key(const uint8_t *record, size_t size)
+{
+    const uint8_t *sign = memchr(record, '=', size);
+    return sign != NULL && memchr(record, 0, (size_t)(sign - record)) == NULL;
+}
+
 /* Each record is "LENGTH KEY=VALUE\n", and its length counts all of that. */
 static nzk_status check_extended(const nzk_member *extended, nzk_error *error)
 {
@@ -142,12 +184,16 @@ static nzk_status check_extended(const nzk_member *extended, nzk_error *error)
         return nzk_fail(error, NZK_BAD_INPUT,
                         "an extended tar header is larger than the limit of %d bytes",
                         MAX_EXTENDED_SIZE);
+    /* Python's tarfile looks for more records there, and would obey a name or a size. */
+    if (!all_zero(extended->data + extended->size, padding_of(extended->size)))
+        return nzk_fail(error, NZK_BAD_INPUT, "an extended tar header has data in its padding");
     const uint8_t *record = extended->data;
     for (size_t left = extended->size; left > 0;) {
         size_t length = 0, at = 0;
-        for (; at < left && length <= left && record[at] >= '0' && record[at] <= '9'; at++)
+        for (; at < left && at < MAX_LENGTH_DIGITS && record[at] >= '0' && record[at] <= '9'; at++)
             length = 10 * length + (size_t)(record[at] - '0');
-        if (length > left || at + 2 > length || record[at] != ' ' || record[length - 1] != '\n')
+        if (length > left || at + 2 > length || record[at] != ' ' || record[length - 1] != '\n' ||
+            !has_key(record, length))
             return nzk_fail(error, NZK_BAD_INPUT, "an extended tar header is damaged");
         size_t size = length - at - 2;
         if (!is_harmless(record + at + 1, size))

@@ -13,7 +13,7 @@ enum {
 /* Whether a member starts at `at`, rather than the end marker or nothing. */
 bool nzk_tar_has_member(const nzk_bytes *stream, size_t at);
 
-/* Reads the member at *at, and moves that past it. Header checksums are left to libarchive. */
+/* Reads the member at *at, and moves that past it. */
 nzk_status nzk_tar_member(nzk_member *out, const nzk_bytes *stream, size_t *at, nzk_error *error);
 
 /* The end marker must be at `at`, with only zeros after it. */

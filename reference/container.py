@@ -93,15 +93,18 @@ def read_container(data: bytes) -> dict[str, bytes]:
     while (header := stream[at : at + BLOCK]) != bytes(BLOCK):
         check_header(header)
         size, kind = octal(header[124:136]), header[156:157]
-        content = stream[at + BLOCK : at + BLOCK + size]
+        padded = stream[at + BLOCK : at + BLOCK + up(size, BLOCK)]
+        content = padded[:size]
         at += BLOCK + up(size, BLOCK)
         if kind == b"x" and not extended:
             check_pax(content)
+            well_formed(not any(padded[size:]), "a pax header's padding has data")
             extended = True
             continue
         extended = False
         written = header[:100].partition(b"\0")[0].decode("latin-1")
         name = (re.sub(r"^(\./)*", "", written) or ".").removesuffix("/")
+        well_formed(written, "a member has no name")
         well_formed(kind in (b"0", b"\0", b"5"), f"{name} is neither a file nor a folder")
         well_formed(name not in names, f"{name} is there twice")
         names.add(name)

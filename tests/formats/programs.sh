@@ -4,6 +4,7 @@
 source "$(dirname "$0")/../support/lib.sh"
 need_program nzk-prover
 
+STORED=$NZK_SOURCE/tests/conformance/format1
 ID=$(nzk-prover commit "$TOY_MODEL" -o toy --json | jq -r .model_id)
 nzk-prover prove "$TOY_MODEL" --key toy.key --prompt $'"O":\n' --max-tokens 2 -o answer.nzk \
     --nonce 00112233445566770011223344556677 >log 2>&1
@@ -33,6 +34,26 @@ for path in map(pathlib.Path, sys.argv[1:]):
 EOF
     pack
     expect 0 nzk verify again.nzk --model "$ID"
+}
+
+# both_verifiers CODE ARGUMENT...: a partial audit by each, of an archive of the conformance model.
+both_verifiers() {
+    local code=$1
+    shift
+    expect "$code" nzk verify --model "$STORED/gpt2.card" --layers 0 "$@"
+    python3 -c 'import yaml' 2>/dev/null || return 0
+    expect "$code" python3 -B "$NZK_SOURCE/reference/verify.py" --model "$STORED/gpt2.card" \
+        --layers 0 "$@"
+}
+
+test_wrappings_that_readers_disagree_on_are_refused() {
+    local file
+    python3 "$NZK_SOURCE/tests/formats/edges.py" "$STORED/part.nzk"
+    for file in bad-*.nzk; do both_verifiers 2 "$file"; done
+    for file in good-*.nzk; do
+        both_verifiers 3 "$file"
+        assert_equal "$(tar --zstd -tf "$file" 2>/dev/null)" $'manifest.yaml\nproofs/000.bin'
+    done
 }
 
 test_a_key_is_not_taken_for_a_card() {
