@@ -3,11 +3,13 @@
 #include <openssl/err.h>
 #include <openssl/evp.h>
 #include <openssl/pem.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "formats/pem.h"
 #include "formats/stored.h"
 #include "src/base/file.h"
+#include "src/base/hex.h"
 
 static nzk_status openssl_failed(nzk_error *error, const char *task)
 {
@@ -69,6 +71,14 @@ static int refuse_passphrase(char *buffer, int size, int writing, void *asked)
     return -1;
 }
 
+static EVP_PKEY *next_key(BIO *pem, bool secret, bool *encrypted)
+{
+    EVP_PKEY *key = secret ? PEM_read_bio_PrivateKey(pem, NULL, refuse_passphrase, encrypted)
+                           : PEM_read_bio_PUBKEY(pem, NULL, refuse_passphrase, encrypted);
+    ERR_clear_error();
+    return key;
+}
+
 static nzk_status read_key(EVP_PKEY **out, nzk_signer *signer, const char *path, bool secret,
                            nzk_error *error)
 {
@@ -80,11 +90,13 @@ static nzk_status read_key(EVP_PKEY **out, nzk_signer *signer, const char *path,
     if (status != NZK_OK)
         return status;
     bool encrypted = false;
-    *out = secret ? PEM_read_bio_PrivateKey(pem, NULL, refuse_passphrase, &encrypted)
-                  : PEM_read_bio_PUBKEY(pem, NULL, refuse_passphrase, &encrypted);
+    *out = next_key(pem, secret, &encrypted);
+    EVP_PKEY *second = *out == NULL ? NULL : next_key(pem, secret, &encrypted);
     BIO_free(pem);
-    ERR_clear_error();
-    if (*out != NULL)
+    if (second != NULL)
+        status = nzk_fail(error, NZK_BAD_INPUT,
+                          "it holds more than one key; give each in a file of its own");
+    else if (*out != NULL)
         status = signer_of(signer, *out, error);
     else if (encrypted)
         status = nzk_fail(error, NZK_BAD_INPUT,
@@ -94,6 +106,7 @@ static nzk_status read_key(EVP_PKEY **out, nzk_signer *signer, const char *path,
         status =
             nzk_fail(error, NZK_BAD_INPUT,
                      "this is not %s in PEM, as `nzk keygen` and `openssl pkey` write it", wanted);
+    EVP_PKEY_free(second);
     return nzk_about_file(status, path, error);
 }
 
@@ -129,6 +142,28 @@ nzk_status nzk_archive_sign(nzk_signer *signer, nzk_archive *archive, const char
     return status;
 }
 
+/* Anyone can sign for a point whose order divides 8, and one signature then fits many manifests.
+ * OpenSSL lets them pass. These are their y: 0, 1, -1, the first two plus p, and those of order 8.
+ */
+static bool has_small_order(nzk_signer signer)
+{
+    static const char *const small[] = {
+        "0000000000000000000000000000000000000000000000000000000000000000",
+        "0100000000000000000000000000000000000000000000000000000000000000",
+        "ecffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff7f",
+        "edffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff7f",
+        "eeffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff7f",
+        "26e8958fc2b227b045c3f489f2ef98f0d5dfac05d3c63339b13802886d53fc05",
+        "c7176a703d4dd84fba3c0b760d10670f2a2053fa2c39ccc64ec7fd7792ac037a"};
+    char y[2 * sizeof signer + 1];
+    signer.bytes[sizeof signer - 1] &= 0x7F; /* the sign of x */
+    nzk_hex_encode(y, &signer, sizeof signer);
+    for (size_t i = 0; i < sizeof small / sizeof *small; i++)
+        if (strcmp(y, small[i]) == 0)
+            return true;
+    return false;
+}
+
 nzk_status nzk_signature_check(const nzk_signature *signature, const nzk_bytes *manifest,
                                nzk_error *error)
 {
@@ -138,7 +173,8 @@ nzk_status nzk_signature_check(const nzk_signature *signature, const nzk_bytes *
     nzk_status status = NZK_OK;
     if (key == NULL || context == NULL || EVP_DigestVerifyInit(context, NULL, NULL, NULL, key) != 1)
         status = openssl_failed(error, "check a signature");
-    else if (EVP_DigestVerify(context, signature->bytes, sizeof signature->bytes, manifest->data,
+    else if (has_small_order(signature->signer) ||
+             EVP_DigestVerify(context, signature->bytes, sizeof signature->bytes, manifest->data,
                               manifest->size) != 1)
         status = nzk_fail(error, NZK_REJECTED, "the signature is not one of this manifest");
     ERR_clear_error();

@@ -11,6 +11,8 @@ from documents import as_saved
 from notation import Malformed, Rejected, require
 
 ED25519_KEY = bytes.fromhex("302a300506032b6570032100")  # a SubjectPublicKeyInfo, up to the key
+EDWARDS_P = (1 << 255) - 19
+EDWARDS_D = -121665 * pow(121666, -1, EDWARDS_P)
 IMPRINTS = {
     bytes.fromhex("608648016503040201"): hashlib.sha256,
     bytes.fromhex("608648016503040202"): hashlib.sha384,
@@ -37,6 +39,8 @@ def read_public_key(pem: bytes) -> bytes:
     der = openssl("pkey -pubin -in key -outform DER", key=as_saved(pem))
     if der is None or not der.startswith(ED25519_KEY):
         raise Malformed("a signer's file is not a public Ed25519 key")
+    if len(re.findall(rb"-----BEGIN .*PUBLIC KEY", as_saved(pem))) > 1:
+        raise Malformed("a signer's file holds more than one key")
     return der.removeprefix(ED25519_KEY)
 
 
@@ -46,22 +50,40 @@ def read_authorities(pem: bytes) -> bytes:
     return as_saved(pem)
 
 
+def has_small_order(key: bytes) -> bool:
+    """The factors vanish at the points of order 4, of order 1 or 2, and of order 8."""
+    y = int.from_bytes(key, "little") % (1 << 255)
+    return y * (y**2 - 1) * (EDWARDS_D * y**4 + 2 * y**2 - 1) % EDWARDS_P == 0
+
+
 def check_signature(key: bytes, signature: bytes, manifest: bytes) -> None:
+    require(not has_small_order(key), f"anyone can sign for the key {key.hex()}")
     command = "pkeyutl -verify -pubin -keyform DER -inkey key -rawin -in data -sigfile signature"
     said = openssl(command, key=ED25519_KEY + key, data=manifest, signature=signature)
     require(said is not None, f"the signature by {key.hex()} is false")
 
 
-def elements(der: bytes) -> list[bytes]:
-    """The contents of the DER values that follow one another here."""
+def first_element(ber: bytes) -> tuple[bytes, int]:
+    """The contents of the first BER value, and the offset after it."""
+    start, size = 2, ber[1]
+    if size == 128:  # no length: values follow up to two zero bytes
+        end = start
+        while ber[end : end + 2] != bytes(2):
+            end += first_element(ber[end:])[1]
+        return ber[start:end], end + 2
+    if size > 128:
+        start += size - 128
+        size = int.from_bytes(ber[2:start], "big")
+    return ber[start : start + size], start + size
+
+
+def elements(ber: bytes) -> list[bytes]:
+    """The contents of the values that follow one another here."""
     found = []
-    while len(der) >= 2:
-        start, size = 2, der[1]
-        if size >= 128:
-            start += size - 128
-            size = int.from_bytes(der[2:start], "big")
-        found.append(der[start : start + size])
-        der = der[start + size :]
+    while ber:
+        content, end = first_element(ber)
+        found.append(content)
+        ber = ber[end:]
     return found
 
 
@@ -83,8 +105,8 @@ def stamped(token: bytes) -> tuple[bytes, bytes, int]:
 def check_stamp(stamp: bytes, manifest: bytes, authorities: bytes | None) -> bool:
     """Rejects a false stamp. Tells whether it is trusted."""
     token = openssl("ts -reply -in stamp -token_out", stamp=stamp)
-    if not token or len(elements(stamp)) != 1 or not stamp.endswith(token):
-        raise Rejected("a time stamp is not a granted reply in DER")
+    if not token or first_element(stamp)[1] != len(stamp):
+        raise Rejected("a time stamp is not a granted reply, or bytes follow it")
     algorithm, digest, time = stamped(token)
     function = IMPRINTS.get(algorithm)
     require(function and function(manifest).digest() == digest, "a time stamp is for other bytes")

@@ -1,19 +1,24 @@
-"""Write archives at the edges of the container's rules, which no tar or zstd program would make.
+"""Write archives at the edges of the format's rules, which no ordinary program would make.
 
-Usage: edges.py ARCHIVE. Each has the members of ARCHIVE, and a name that starts with good or bad.
+Usage: edges.py ARCHIVE. Each has the manifest and the first proof of ARCHIVE. Its name starts with
+good, with bad if it is malformed, or with forged if its signature is false.
 """
 
+import hashlib
 import io
+import itertools
 import subprocess
 import sys
 import tarfile
 from pathlib import Path
 
 BLOCK = 512
-MODE, OWNER, SIZE, TIME, CHECKSUM, TYPE, MAGIC, OWNER_NAME, DEVICE = (
-    100, 108, 124, 136, 148, 156, 257, 265, 329,
-)  # fmt: skip
+END = bytes(2 * BLOCK)
+MODE, OWNER, SIZE, TIME, CHECKSUM = 100, 108, 124, 136, 148
+TYPE, MAGIC, OWNER_NAME, DEVICE = 156, 257, 265, 329
 RAW, RUN, COMPRESSED = range(3)
+P, ORDER = 2**255 - 19, 2**252 + 27742317777372353535851937790883648493  # of Ed25519
+Y_OF_ORDER_8 = 0x05FC536D880238B13933C6D305ACDFD5F098EFF289F4C345B027B2C28F95E826
 
 
 def zstd(data: bytes, *options: str) -> bytes:
@@ -74,7 +79,7 @@ def streams(manifest: bytes, proof: bytes) -> dict[str, bytes]:
         "bad-pax-key-with-a-zero": pax(b"21 SCHILY.xattr.\0a=b\n") + second,
         "bad-pax-length": pax(b"000015 mtime=1\n") + second,
     }
-    return {name: first + rest + bytes(2 * BLOCK) for name, rest in rests.items()}
+    return {name: first + rest + END for name, rest in rests.items()}
 
 
 def frames(stream: bytes) -> dict[str, bytes]:
@@ -87,10 +92,25 @@ def frames(stream: bytes) -> dict[str, bytes]:
     }
 
 
+def forged(manifest: bytes, proof: bytes, y: int) -> bytes:
+    """R = 1 and S = 0 sign for a key of small order, once a comment makes 8 divide the hash."""
+    key, identity = y.to_bytes(32, "little"), (1).to_bytes(32, "little")
+    for count in itertools.count():
+        text = manifest + b"# %d\n" % count
+        digest = hashlib.sha512(identity + key + text).digest()
+        if int.from_bytes(digest, "little") % ORDER % 8 == 0:
+            break
+    signature = member(f"signatures/{key.hex()}.sig", identity + bytes(32))
+    return member("manifest.yaml", text) + member("proofs/000.bin", proof) + signature + END
+
+
 def main() -> None:
-    with tarfile.open(fileobj=io.BytesIO(zstd(Path(sys.argv[1]).read_bytes(), "-d"))) as archive:
-        members = {each.name: file.read() for each in archive if (file := archive.extractfile(each))}
-    tars = streams(members["manifest.yaml"], members["proofs/000.bin"])
+    with tarfile.open(fileobj=io.BytesIO(zstd(Path(sys.argv[1]).read_bytes(), "-d"))) as source:
+        members = {each.name: file.read() for each in source if (file := source.extractfile(each))}
+    manifest, proof = members["manifest.yaml"], members["proofs/000.bin"]
+    tars = streams(manifest, proof)
+    for index, y in enumerate([0, 1, P - 1, P, P + 1, Y_OF_ORDER_8, P - Y_OF_ORDER_8, 1 << 255]):
+        tars[f"forged-{index}"] = forged(manifest, proof, y)
     files = {name: zstd(stream) for name, stream in tars.items()}
     for name, data in (files | frames(tars["good-blank-numbers"])).items():
         Path(f"{name}.nzk").write_bytes(data)

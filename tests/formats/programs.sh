@@ -56,6 +56,31 @@ test_wrappings_that_readers_disagree_on_are_refused() {
     done
 }
 
+test_a_signature_that_anyone_can_make_is_false() {
+    local file
+    python3 "$NZK_SOURCE/tests/formats/edges.py" "$STORED/part.nzk"
+    for file in forged-*.nzk; do
+        both_verifiers 1 "$file"
+        assert_matches "$out" "REJECTED.*[Ss]ignatures"
+    done
+}
+
+test_a_file_of_two_signers_does_not_pass_for_the_first() {
+    cat "$STORED/signer.pub" "$STORED/stranger.pub" >both.pub
+    both_verifiers 2 "$STORED/signed.nzk" --signer both.pub
+    assert_contains "$err" "more than one key"
+}
+
+test_a_time_stamp_may_be_in_ber() {
+    mkdir members
+    tar --zstd -mxf "$STORED/signed.nzk" -C members
+    local stamp=members/signatures/000.tsr
+    (printf '\x30\x80' && tail -c +5 "$stamp" && printf '\0\0') >no-length.tsr
+    mv no-length.tsr "$stamp"
+    pack
+    both_verifiers 3 again.nzk --tsa-ca "$STORED/authority.pem"
+}
+
 test_a_key_is_not_taken_for_a_card() {
     expect 2 nzk verify ../answer.nzk --model ../toy.key
     assert_contains "$out$err" "this is a provider's secret key"
