@@ -8,10 +8,6 @@
 #include "formats/compression.h"
 #include "formats/tar_layout.h"
 
-enum {
-    TAR_MAGIC_AT = 257
-};
-
 static nzk_status walk(nzk_container *out, nzk_error *error)
 {
     size_t most = out->stream.size / NZK_TAR_BLOCK;
@@ -83,7 +79,7 @@ nzk_status nzk_container_open(nzk_container *out, const uint8_t *data, size_t si
         return nzk_fail(error, NZK_BAD_INPUT, "it is larger than the limit of %d MiB",
                         NZK_MAX_CONTAINER_SIZE >> 20);
     /* GNU tar would not decompress such a file, and so would show other members. */
-    if (size >= NZK_TAR_BLOCK && memcmp(data + TAR_MAGIC_AT, "ustar", 5) == 0)
+    if (size >= NZK_TAR_BLOCK && memcmp(data + NZK_TAR_MAGIC_AT, "ustar", 5) == 0)
         return nzk_fail(error, NZK_BAD_INPUT, "it also reads as an uncompressed tar file");
     nzk_status status = nzk_decompress(&out->stream, data, size, error);
     if (status == NZK_OK)

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "formats/container.h"
+#include "formats/tar_layout.h"
 #include "src/base/file.h"
 
 enum {
@@ -32,6 +32,26 @@ static nzk_file_kind container_kind(const uint8_t *data, size_t size)
     return kind;
 }
 
+/* Also after a byte-order mark or a title, or in UTF-16: such a key signs, so it must be known. */
+static bool holds_private_key(const uint8_t *head, size_t size)
+{
+    char ascii[HEAD_SIZE + 2] = "\n";
+    for (size_t i = 0, length = 1; i < size; i++)
+        if (head[i] > 0 && head[i] < 0x80)
+            ascii[length++] = (char)head[i];
+    const char *begin = strstr(ascii, "\n-----BEGIN ");
+    return begin != NULL && strstr(begin, "PRIVATE KEY-----") != NULL;
+}
+
+static nzk_file_kind kind_of_head(const uint8_t *head, size_t size)
+{
+    nzk_file_kind kind = nzk_file_kind_of(head, size);
+    /* A text with "mustard" in the right place has tar's magic, but no zero byte. */
+    if (kind == NZK_FILE_TAR && memchr(head, 0, size) == NULL)
+        kind = nzk_file_kind_of(head, NZK_TAR_MAGIC_AT);
+    return kind == NZK_FILE_UNKNOWN && holds_private_key(head, size) ? NZK_FILE_PEM_PRIVATE : kind;
+}
+
 nzk_file_kind nzk_identify(const uint8_t *data, size_t size)
 {
     if (starts_with(data, size, NZK_KEY_MAGIC))
@@ -40,7 +60,7 @@ nzk_file_kind nzk_identify(const uint8_t *data, size_t size)
         return NZK_FILE_OPENING;
     if (starts_with(data, size, NZK_CHALLENGE_MARK))
         return NZK_FILE_CHALLENGE;
-    nzk_file_kind kind = nzk_file_kind_of(data, size);
+    nzk_file_kind kind = kind_of_head(data, size < HEAD_SIZE ? size : HEAD_SIZE);
     return kind == NZK_FILE_ZSTD ? container_kind(data, size) : kind;
 }
 

@@ -33,7 +33,7 @@ static nzk_status tidy(BIO *out, nzk_bytes *text, nzk_file_kind kind, const char
         return nzk_no_memory(error);
     char *tidied = NULL;
     long size = BIO_get_mem_data(out, &tidied);
-    nzk_file_kind found = nzk_file_kind_of(tidied, (size_t)size);
+    nzk_file_kind found = nzk_identify((const uint8_t *)tidied, (size_t)size);
     return found == kind || found == NZK_FILE_UNKNOWN ? NZK_OK
                                                       : nzk_wrong_file(error, found, wanted);
 }

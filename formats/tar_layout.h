@@ -7,7 +7,8 @@
 #include "formats/container.h"
 
 enum {
-    NZK_TAR_BLOCK = 512
+    NZK_TAR_BLOCK = 512,
+    NZK_TAR_MAGIC_AT = 257
 };
 
 /* Whether a member starts at `at`, rather than the end marker or nothing. */

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "formats/stored.h"
@@ -100,6 +101,14 @@ static nzk_status decode(nzk_trust *out, nzk_bytes *text, nzk_error *error)
     return nzk_yaml_close(&yaml);
 }
 
+/* A list that cannot be looked at is not an empty one: its names would be taken for files. But a
+ * user who is shut out of the whole home folder has no store. */
+static bool may_have_list(const char *folder, const char *path)
+{
+    struct stat about;
+    return nzk_is_folder(folder) && (lstat(path, &about) == 0 || errno != ENOENT);
+}
+
 nzk_status nzk_trust_load(nzk_trust *out, nzk_error *error)
 {
     *out = (nzk_trust){0};
@@ -108,7 +117,7 @@ nzk_status nzk_trust_load(nzk_trust *out, nzk_error *error)
         return NZK_OK;
     out->folder = nzk_path_folder(path);
     nzk_status status = out->folder == NULL ? nzk_no_memory(error) : NZK_OK;
-    if (status == NZK_OK && nzk_file_exists(path)) {
+    if (status == NZK_OK && may_have_list(out->folder, path)) {
         nzk_bytes text;
         status = nzk_read_stored(&text, path, MAX_LIST_SIZE, wanted, error);
         if (status == NZK_OK)

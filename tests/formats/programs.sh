@@ -91,15 +91,43 @@ test_a_card_is_not_taken_for_an_archive() {
     assert_contains "$out$err" "this is a model card"
 }
 
+# Root reads and writes anywhere, unless it gives those powers up.
+as_user() {
+    local user=(env -u XDG_CONFIG_HOME -u XDG_CACHE_HOME HOME="$PWD/home")
+    ((EUID != 0)) || user=(setpriv "--bounding-set=-dac_override,-dac_read_search" "${user[@]}")
+    "${user[@]}" "$@"
+}
+
 test_a_read_only_home_stops_only_the_trust_store() {
     mkdir -m 555 home
-    local user=(env -u XDG_CONFIG_HOME -u XDG_CACHE_HOME HOME="$PWD/home")
-    # Root writes anywhere, unless it gives that power up.
-    ((EUID != 0)) || user=(setpriv --bounding-set=-dac_override "${user[@]}")
-    "${user[@]}" test ! -w home || skip "no folder can be made read-only here"
-    expect 0 "${user[@]}" nzk verify ../answer.nzk --model "$ID"
-    expect_error "Permission denied" "${user[@]}" nzk trust add toy ../toy.card
+    as_user test ! -w home || skip "no folder can be made read-only here"
+    expect 0 as_user nzk verify ../answer.nzk --model "$ID"
+    expect_error "Permission denied" as_user nzk trust add toy ../toy.card
     assert_equal "$(ls -A home)" ""
+}
+
+test_a_file_does_not_stand_in_for_a_name_of_an_unreadable_store() {
+    mkdir -m 0 home
+    as_user test ! -x home || skip "no folder can be closed here"
+    cp ../toy.card prod
+    expect 0 as_user nzk verify ../answer.nzk --model prod
+    chmod 700 home
+    expect 0 as_user nzk trust add prod "$STORED/gpt2.card"
+    expect 1 as_user nzk verify ../answer.nzk --model prod
+    chmod 0 home/.config/nzk
+    expect_error "Permission denied" as_user nzk verify ../answer.nzk --model prod
+    expect_error "Permission denied" as_user nzk trust list
+}
+
+test_a_private_key_is_not_overwritten_however_it_is_saved() {
+    local key
+    (printf '\xef\xbb\xbf' && cat ../signer) >marked
+    (echo "Our signing key" && cat ../signer) >titled
+    iconv -t UTF-16 ../signer >wide
+    for key in marked titled wide; do
+        expect_error "is a private key" nzk repack --thin ../answer.nzk -o "$key"
+        expect 0 nzk sign ../answer.nzk --key "$key" -o signed.nzk
+    done
 }
 
 run_tests "$@"

@@ -62,6 +62,20 @@ static void names_that_look_like_yaml_stay_names(void **state)
         assert_trusted(names[i], &(nzk_digest){{(uint8_t)i}});
 }
 
+static void a_name_never_makes_the_store_a_tar_file(void **state)
+{
+    (void)state;
+    nzk_error error;
+    start_afresh();
+    char name[NZK_MAX_TRUST_NAME + 1] = "";
+    for (size_t shift = 0; shift < 5; shift++) {
+        for (size_t i = 0; i < NZK_MAX_TRUST_NAME; i++)
+            name[i] = "ustar"[(i + shift) % 5];
+        assert_ok(nzk_trust_add(name, &first_id, NULL, &error), &error);
+        assert_ok(nzk_trust_remove(name, &error), &error);
+    }
+}
+
 static void names_that_would_mislead_are_refused(void **state)
 {
     (void)state;
@@ -241,6 +255,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reading_creates_nothing),
         cmocka_unit_test(names_that_look_like_yaml_stay_names),
+        cmocka_unit_test(a_name_never_makes_the_store_a_tar_file),
         cmocka_unit_test(names_that_would_mislead_are_refused),
         cmocka_unit_test(a_name_is_never_given_another_id),
         cmocka_unit_test(a_card_is_kept_while_a_name_needs_it),

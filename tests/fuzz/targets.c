@@ -21,12 +21,11 @@ static void mend_tar_checksums(nzk_bytes *tar)
 {
     enum {
         CHECKSUM_AT = 148,
-        CHECKSUM_SIZE = 8,
-        MAGIC_AT = 257
+        CHECKSUM_SIZE = 8
     };
     for (size_t at = 0; at + NZK_TAR_BLOCK <= tar->size; at += NZK_TAR_BLOCK) {
         uint8_t *header = tar->data + at;
-        if (memcmp(header + MAGIC_AT, "ustar", 5) != 0)
+        if (memcmp(header + NZK_TAR_MAGIC_AT, "ustar", 5) != 0)
             continue;
         memset(header + CHECKSUM_AT, ' ', CHECKSUM_SIZE);
         unsigned sum = 0;
