@@ -31,9 +31,10 @@ static bool reads_next(struct archive *reader, const nzk_member *member)
 {
     struct archive_entry *entry = NULL;
     int result = archive_read_next_header(reader, &entry);
-    /* It warns of owners' names that the locale cannot spell. */
+    /* It warns of owners' names that the locale cannot spell, and may then take a folder that
+     * is marked by its slash alone for an empty file. */
     return (result == ARCHIVE_OK || result == ARCHIVE_WARN) &&
-           archive_entry_filetype(entry) == (member->folder ? AE_IFDIR : AE_IFREG) &&
+           (member->folder || archive_entry_filetype(entry) == AE_IFREG) &&
            archive_entry_size(entry) == (la_int64_t)member->size;
 }
 

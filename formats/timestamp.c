@@ -10,6 +10,10 @@
 #include "formats/pem.h"
 #include "formats/stored.h"
 
+enum {
+    MAX_DIGESTS = 8
+};
+
 struct nzk_authorities {
     STACK_OF(X509) * certificates;
 };
@@ -183,6 +187,10 @@ static nzk_status check_token(nzk_timestamp *out, PKCS7 *token, time_t when,
     STACK_OF(X509) *given = authorities == NULL ? NULL : authorities->certificates;
     if (sk_PKCS7_SIGNER_INFO_num(PKCS7_get_signer_info(token)) != 1)
         return nzk_fail(error, NZK_REJECTED, "the time stamp does not have exactly one signature");
+    /* Nothing signs this list, and OpenSSL takes quadratic time over it. */
+    if (sk_X509_ALGOR_num(token->d.sign->md_algs) > MAX_DIGESTS)
+        return nzk_fail(error, NZK_REJECTED, "the time stamp lists more than %d hash functions",
+                        MAX_DIGESTS);
     STACK_OF(X509) *signers = PKCS7_get0_signers(token, given, 0);
     if (signers == NULL) {
         nzk_error_set(error, "the reply lacks its authority's certificate");

@@ -154,7 +154,7 @@ void nzk_yaml_open_kind(nzk_yaml *out, const nzk_bytes *text, const char *kind, 
     if (out->status == NZK_BAD_INPUT)
         nzk_error_prefix(error, "this is not %s, or it is damaged", wanted);
     if (strcmp(nzk_yaml_word(out, nzk_yaml_find(out, out->root, "kind")), kind) != 0)
-        nzk_yaml_refuse(out, NULL, "this is not %s", wanted);
+        nzk_yaml_refuse(out, NULL, "this is not %s: it lacks the line \"kind: %s\"", wanted, kind);
     nzk_yaml_format(out);
 }
 

@@ -91,7 +91,8 @@ def stamped(token: bytes) -> tuple[bytes, bytes, int]:
     """A token's hash algorithm, its digest, and its time in seconds since 1970."""
     try:
         _type, content = elements(elements(token)[0])
-        _version, _algorithms, signed, *_, signers = elements(elements(content)[0])
+        _version, algorithms, signed, *_, signers = elements(elements(content)[0])
+        require(len(elements(algorithms)) <= 8, "a time stamp lists too many hash functions")
         (_signer,) = elements(signers)
         info = elements(elements(signed)[1])[0]
         _version, _policy, imprint, _serial, time, *_ = elements(elements(info)[0])

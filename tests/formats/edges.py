@@ -69,6 +69,7 @@ def streams(manifest: bytes, proof: bytes) -> dict[str, bytes]:
         "good-binary-owner": member(name, proof, {OWNER: b"\x80\0\0\0\x7f\0\0\0"}),
         "good-accented-owner": member(name, proof, {OWNER_NAME: "é".encode()}),
         "good-pax-attribute": pax(b"22 SCHILY.xattr.a=\0=\n\n") + second,
+        "good-folder-of-odd-owner": pax(b"11 uname=\xff\n") + member("./", b"") + second,
         "bad-mode": member(name, proof, {MODE: b"rw-"}),
         "bad-time": member(name, proof, {TIME: b"9"}),
         "bad-device": member(name, proof, {DEVICE: b"1 1"}),

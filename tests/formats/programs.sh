@@ -52,7 +52,8 @@ test_wrappings_that_readers_disagree_on_are_refused() {
     for file in bad-*.nzk; do both_verifiers 2 "$file"; done
     for file in good-*.nzk; do
         both_verifiers 3 "$file"
-        assert_equal "$(tar --zstd -tf "$file" 2>/dev/null)" $'manifest.yaml\nproofs/000.bin'
+        assert_equal "$(tar --zstd -tf "$file" 2>/dev/null | grep -v '/$')" \
+            $'manifest.yaml\nproofs/000.bin'
     done
 }
 
@@ -71,14 +72,30 @@ test_a_file_of_two_signers_does_not_pass_for_the_first() {
     assert_contains "$err" "more than one key"
 }
 
-test_a_time_stamp_may_be_in_ber() {
+# list_hashes COUNT: packs a signed archive whose stamp, now in BER, lists its hash so many times.
+list_hashes() {
+    rm -rf members
     mkdir members
     tar --zstd -mxf "$STORED/signed.nzk" -C members
-    local stamp=members/signatures/000.tsr
-    (printf '\x30\x80' && tail -c +5 "$stamp" && printf '\0\0') >no-length.tsr
-    mv no-length.tsr "$stamp"
+    python3 - members/signatures/000.tsr "$1" <<'END'
+import pathlib, sys
+path, count = pathlib.Path(sys.argv[1]), int(sys.argv[2])
+head, mark, rest = path.read_bytes().partition(b"\x02\x01\x03\x31")  # a version, and the list
+hashes, rest = rest[1 : 1 + rest[0]], rest[1 + rest[0] :]
+for at in (28, 24, 9, 0):  # the four values around the list lose their lengths
+    assert head[at + 1] == 0x82
+    head = head[: at + 1] + b"\x80" + head[at + 4 :]
+path.write_bytes(head + mark + b"\x80" + hashes * count + bytes(2) + rest + bytes(8))
+END
     pack
+}
+
+test_a_time_stamp_may_be_in_ber_and_list_up_to_eight_hashes() {
+    list_hashes 8
     both_verifiers 3 again.nzk --tsa-ca "$STORED/authority.pem"
+    list_hashes 9
+    both_verifiers 1 again.nzk --tsa-ca "$STORED/authority.pem"
+    assert_contains "$out" "hash functions"
 }
 
 test_a_key_is_not_taken_for_a_card() {
