@@ -199,13 +199,21 @@ void tui_catalog_end_search(tui_catalog *catalog)
     tui_catalog_point_at(catalog, entry);
 }
 
-/* Reading a file again does not undo its verification. */
+/* Reading a file again does not undo its verification, nor does a luckier draw its rejection. */
+static bool outweighs(const tui_summary *kept, const tui_summary *later)
+{
+    if (!kept->known ||
+        memcmp(&kept->file_sha256, &later->file_sha256, sizeof kept->file_sha256) != 0)
+        return false;
+    if (later->verdict == NZK_VERDICT_PARTIAL)
+        return tui_summary_failure_stands(kept, later->is_reply);
+    return later->verdict == NZK_VERDICT_UNVERIFIED && kept->verdict != NZK_VERDICT_ERROR;
+}
+
 static void record(tui_catalog *catalog, size_t entry, tui_summary summary)
 {
     tui_summary *kept = &catalog->entries[entry].summary;
-    if (kept->known && summary.verdict == NZK_VERDICT_UNVERIFIED &&
-        kept->verdict != NZK_VERDICT_ERROR &&
-        memcmp(&kept->file_sha256, &summary.file_sha256, sizeof summary.file_sha256) == 0) {
+    if (outweighs(kept, &summary)) {
         tui_summary_free(&summary);
         return;
     }

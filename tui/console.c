@@ -123,6 +123,17 @@ static bool starts_verifying(const tui_session *session)
            session->audit->checks[NZK_CHECK_MODEL].state == NZK_STATE_PASSED;
 }
 
+/* A budget is drawn anew, and might miss the very proof for which the list says rejected. */
+static void verify_on_opening(tui_session *session, const tui_summary *listed)
+{
+    if (tui_summary_failure_stands(listed, tui_audit_is_reply(session->audit)))
+        nzk_audit_ask_layer(session->audit, listed->failure.layer, listed->failure.half);
+    nzk_audit_ask_as_told(session->audit);
+    if (session->audit->triage != NULL)
+        session->triage = *session->audit->triage;
+    tui_session_run(session);
+}
+
 static void tend_session(tui_console *console)
 {
     tui_session *session = console->session;
@@ -136,10 +147,7 @@ static void tend_session(tui_console *console)
     } else if (news == TUI_WAS_CANCELLED && session->audit->verdict != NZK_VERDICT_ACCEPTED) {
         tui_say(console, TUI_CAUTION, "Cancelled.");
     } else if (news == TUI_WAS_READ && starts_verifying(session)) {
-        nzk_audit_ask_as_told(session->audit);
-        if (session->audit->triage != NULL)
-            session->triage = *session->audit->triage;
-        tui_session_run(session);
+        verify_on_opening(session, &console->catalog.entries[session->entry].summary);
     } else if (news != TUI_WAS_READ || session->verify_once_read) {
         write_standing_report(console);
     }

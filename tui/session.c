@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "tui/summary.h"
+
 static void read_archive(void *context)
 {
     tui_session *session = context;
@@ -130,6 +132,5 @@ bool tui_place_has_failed(const nzk_audit *audit, tui_place place)
         if (layer->proof_count == 2)
             return false; /* the half that failed has a place of its own */
     }
-    const nzk_audit_proof *proof = &layer->proofs[tui_proofs_at(audit, place).first];
-    return proof->state == NZK_STATE_FAILED || (proof->state == NZK_STATE_ABSENT && proof->asked);
+    return tui_proof_has_failed(&layer->proofs[tui_proofs_at(audit, place).first]);
 }

@@ -10,6 +10,12 @@ typedef struct {
     bool readable, private_prompt, receipt, lacks_model;
     char *nonce_seen_in; /* another archive's path, or NULL */
     nzk_verdict verdict;
+    bool is_reply; /* it was held to a challenge */
+    struct {
+        nzk_state state; /* failed, or absent though asked for; skipped if there is none */
+        uint32_t layer;
+        nzk_half half;
+    } failure; /* one proof that did not pass; a bad one before an absent one */
     size_t file_size;
     nzk_digest file_sha256;
     char *model; /* its name in the trust store, or the start of its id */
@@ -23,6 +29,13 @@ typedef struct {
  * audit. */
 tui_summary tui_summarise(const nzk_audit *audit);
 void tui_summary_free(tui_summary *summary);
+
+/* Whether its failure also counts in a later audit of the same bytes, which may choose other
+ * layers. A reply need not hold the proofs that its challenge left out. */
+bool tui_summary_failure_stands(const tui_summary *summary, bool as_reply);
+
+bool tui_audit_is_reply(const nzk_audit *audit);
+bool tui_proof_has_failed(const nzk_audit_proof *proof);
 
 /* Whether a readable archive waits for the expected model, or for its card. */
 bool tui_audit_lacks_model(const nzk_audit *audit);

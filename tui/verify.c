@@ -23,7 +23,7 @@ bool tui_lacks_challenge(const tui_console *console)
     if (!tui_session_is_readable(console->session))
         return false;
     const nzk_audit *audit = console->session->audit;
-    if (audit->receipt || audit->checks[NZK_CHECK_CHALLENGE].state != NZK_STATE_ABSENT)
+    if (audit->receipt || tui_audit_is_reply(audit))
         return false;
     for (uint32_t i = 0; i < audit->layer_count; i++)
         if (audit->layers[i].proof_bytes == 0)

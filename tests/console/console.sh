@@ -196,6 +196,31 @@ test_a_budget_on_the_command_line_is_the_one_shown() {
     leave
 }
 
+# topk takes layer 1, and so stands for a draw that misses layer 3.
+test_a_later_draw_does_not_undo_a_rejection() {
+    cp "$A/proof.nzk" bad.nzk
+    alter "$A/good.nzk" lacking.nzk rm proofs/003.bin
+    start nzk-console bad.nzk lacking.nzk --model "$ID" --budget 1 --triage topk
+    see '2 partial' '!VERIFYING'
+    local name
+    for name in bad lacking; do
+        press Enter
+        verdict PARTIAL "$name.nzk +format"
+        press v
+        verdict REJECTED 'layer 3'
+        press q
+        see "▸$name.nzk +REJECTED"
+        press Enter
+        verdict REJECTED 'layer 3' $'1  block[^\n]*passed' $'2  block[^\n]*skipped'
+        press q j
+    done
+    press r Enter
+    see 'Wrote audit.html' '2 rejected' '!partial'
+    press R v
+    see '2 partial'
+    leave
+}
+
 test_split_proofs_and_a_private_prompt() {
     start nzk-console "$SCRATCH/split.nzk" --model "$ID" --no-verify
     verdict UNVERIFIED 'a private prompt of 4 tokens' '├  attention' '└  MLP'
