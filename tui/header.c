@@ -110,9 +110,10 @@ static const char *next_step(const tui_console *console)
         return "Press w to write a challenge, and C to check the reply.";
     if (tui_lacks_challenge(console))
         return "Some proofs are absent. If this is a reply, C names its challenge.";
-    if (audit->verdict == NZK_VERDICT_UNVERIFIED)
-        return "Press v to verify every layer, or t to choose some.";
-    return NULL;
+    if (audit->verdict != NZK_VERDICT_UNVERIFIED)
+        return NULL;
+    return tui_audit_is_reply(audit) ? "Press v to check it as the reply to the challenge."
+                                     : "Press v to verify every layer, or t to choose some.";
 }
 
 static void draw_verdict(const tui_console *console, tui_page *page, int lines, bool with_notes)

@@ -60,12 +60,26 @@ static void run(tui_console *console)
     tui_session_run(console->session);
 }
 
+/* A reply owes the proofs that were challenged, and answers for any other that it holds. */
+static void ask_reply(nzk_audit *audit)
+{
+    for (uint32_t i = 0; i < audit->layer_count; i++)
+        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
+            if (audit->layers[i].proofs[j].bytes != NULL)
+                nzk_audit_ask_layer(audit, i, audit->layers[i].proofs[j].half);
+    nzk_audit_ask_as_told(audit); /* last, as any later asking would clear its error */
+}
+
 void tui_verify_all(tui_console *console, int unused)
 {
     (void)unused;
     if (!can_verify(console))
         return;
-    nzk_audit_ask_all(console->session->audit);
+    nzk_audit *audit = console->session->audit;
+    if (tui_audit_is_reply(audit))
+        ask_reply(audit);
+    else
+        nzk_audit_ask_all(audit);
     run(console);
 }
 

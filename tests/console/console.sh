@@ -264,6 +264,31 @@ test_a_receipt_is_challenged_and_its_reply_checked() {
     leave
 }
 
+test_v_asks_of_a_reply_what_was_challenged_and_what_it_holds() {
+    local answer=(nzk-prover answer "$TOY_MODEL" --key "$SCRATCH/toy.key" "$SCRATCH/receipt.nzk")
+    nzk challenge "$SCRATCH/receipt.nzk" --model "$CARD" --budget 1 --triage topk -o sent >/dev/null
+    "${answer[@]}" --layers 0,1,3,5 -o 1.nzk >/dev/null
+    alter 1.nzk 2.nzk rm proofs/001.bin
+    alter 1.nzk 3.nzk cp proofs/001.bin proofs/003.bin
+    start nzk-console [123].nzk --model "$CARD" --challenge sent --no-verify
+    see '3 archives'
+    press Enter
+    verdict UNVERIFIED 'Press v to check it as the reply'
+    press v
+    verdict PARTIAL '2 of 4 blocks'
+    press e
+    see 'Challenge +passed'
+    press ']'
+    verdict UNVERIFIED 2.nzk
+    press v
+    verdict REJECTED 'layer 1 \(block\) is absent'
+    press ']'
+    verdict UNVERIFIED 3.nzk
+    press v
+    verdict REJECTED 'layer 3'
+    leave
+}
+
 make_authority() {
     openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout tsa.key \
         -out tsa.pem -subj '/CN=Test stamps' -addext 'extendedKeyUsage=critical,timeStamping'
