@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "src/audit/report.h"
+#include "src/audit/words.h"
 #include "src/base/parallel.h"
 #include "tui/action.h"
 #include "tui/frame.h"
@@ -105,10 +106,21 @@ void tui_console_start_over(tui_console *console)
     verify_list_unasked(console);
 }
 
+static bool reports_on_session(const tui_console *console)
+{
+    return console->report != NULL && console->catalog.count == 1;
+}
+
+static void say_cancelled(tui_console *console, const char *when, bool report_was_due)
+{
+    tui_say(console, TUI_CAUTION, "Cancelled%s.%s", when,
+            report_was_due ? " No report was written." : "");
+}
+
 static void write_standing_report(tui_console *console)
 {
     nzk_error error;
-    if (console->report == NULL || console->catalog.count > 1)
+    if (!reports_on_session(console))
         return;
     if (nzk_audit_write_report(console->session->audit, console->report, &error) == NZK_OK)
         tui_say(console, TUI_PLAIN, "Wrote %s", console->report);
@@ -145,7 +157,7 @@ static void tend_session(tui_console *console)
         tui_console_close(console);
         tui_say(console, TUI_BAD, "Out of memory.");
     } else if (news == TUI_WAS_CANCELLED && session->audit->verdict != NZK_VERDICT_ACCEPTED) {
-        tui_say(console, TUI_CAUTION, "Cancelled.");
+        say_cancelled(console, "", reports_on_session(console));
     } else if (news == TUI_WAS_READ && starts_verifying(session)) {
         verify_on_opening(session, &console->catalog.entries[session->entry].summary);
     } else if (news != TUI_WAS_READ || session->verify_once_read) {
@@ -158,8 +170,9 @@ static void end_batch(tui_console *console)
     tui_batch *batch = &console->catalog.verifying;
     bool stale = batch->stale;
     if (!stale && batch->status == NZK_CANCELLED)
-        tui_say(console, TUI_CAUTION, "Cancelled after %zu of %zu archives.%s", batch->taken,
-                batch->count, batch->report != NULL ? " No report was written." : "");
+        say_cancelled(console,
+                      nzk_say(" after %zu of %zu archives", batch->taken, batch->count).text,
+                      batch->report != NULL);
     else if (!stale && batch->status != NZK_OK)
         tui_say(console, TUI_BAD, "%s", batch->error.message);
     else if (!stale && batch->report != NULL)

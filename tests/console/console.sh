@@ -367,6 +367,35 @@ test_a_long_list_is_read_as_needed_and_its_verification_cancelled() {
     leave
 }
 
+# In tests/console/held every other verification waits, part way, to be cancelled.
+test_the_verification_of_one_archive_is_cancelled_and_taken_up_again() {
+    need_program tests/console/held
+    start "$NZK_BUILD/tests/console/held" "$A/good.nzk" --model "$ID" --report out.json
+    see 'VERIFYING[^%]* 8%' 'Esc cancel' 'To be +claimed'
+    press j v
+    see '▸  1  block' 'A verification is running'
+    press r
+    see 'Wait for the verification'
+    press Escape
+    verdict UNVERIFIED 'Cancelled. No report was written' '!passed' '!running' '!Esc cancel'
+    assert_absent out.json
+    press V
+    verdict PARTIAL '1 of 4 blocks' 'Wrote out.json'
+    press v
+    see 'VERIFYING[^%]* 10%'
+    press Escape
+    verdict PARTIAL '1 of 4 blocks' Cancelled $'2  block[^\n]*skipped'
+    assert_equal "$(jq -r .verdict out.json)" partial
+    press v
+    verdict ACCEPTED 'Wrote out.json'
+    assert_equal "$(jq -r .verdict out.json)" accepted
+    press R
+    verdict UNVERIFIED
+    press v
+    see VERIFYING
+    leave q
+}
+
 test_the_screen_follows_a_resize() {
     start nzk-console "$A/link.nzk" --model "$ID"
     # The broken link rejects it at once, but no report can be written before the proofs are done.
