@@ -40,7 +40,7 @@ void tui_fill(tui_line *line, tui_style style)
     line->fill = style;
     if (line->row < 0)
         return;
-    tui_theme_use(style);
+    tui_theme_use(TUI_PLAIN, style);
     for (int column = line->column; column < line->end; column++)
         mvaddch(line->row, column, ' ');
 }
@@ -83,8 +83,7 @@ static void put_whole(tui_line *line, tui_style style, const uint8_t *data, size
         at += next_character(&shown, data + at, size - at);
         has_base = has_base || shown.columns > 0;
         if (line->row >= 0 && has_base) {
-            tui_style own = shown.escaped ? TUI_ESCAPED : style;
-            tui_theme_use(line->fill != TUI_PLAIN ? line->fill : own);
+            tui_theme_use(shown.escaped ? TUI_ESCAPED : style, line->fill);
             if (shown.columns > 0)
                 move(line->row, line->column);
             addstr(shown.text);
@@ -197,12 +196,12 @@ void tui_put_hex(tui_line *line, tui_style style, const void *data, size_t size,
     tui_put_bytes(line, style, digits, (size_t)tui_clamp(columns, 0, (int)strlen(digits)));
 }
 
-void tui_put_bar(tui_line *line, tui_style style, double share, int columns)
+void tui_put_bar(tui_line *line, double share, int columns)
 {
     tui_line bar = *line;
     tui_skip(line, columns);
     bar.end = line->column;
     int eighths = share > 0 ? (int)fmax(1, round(fmin(share, 1) * 8 * columns)) : 0;
     for (; eighths > 0; eighths -= 8)
-        tui_put(&bar, style, tui_bar_cell(eighths < 8 ? eighths : 8));
+        tui_put(&bar, TUI_BAR, tui_bar_cell(eighths < 8 ? eighths : 8));
 }

@@ -12,13 +12,13 @@ typedef struct {
     int row; /* negative if off the screen */
     int column;
     int end;        /* the first column that is not its own */
-    tui_style fill; /* unless plain, all on the line is drawn in it */
+    tui_style fill; /* the ground of all that is on the line */
 } tui_line;
 
 /* Blanks the screen, and gives its size. */
 void tui_draw_start(int *rows, int *columns);
 
-/* Paints the rest of the line, and has all that follows on it drawn in this style. */
+/* Paints the rest of the line, and makes this style the ground of all that follows on it. */
 void tui_fill(tui_line *line, tui_style style);
 
 /* The columns that a text takes once escaped; it stops counting once past `most`. */
@@ -52,7 +52,7 @@ void tui_put_tail(tui_line *line, tui_style style, const char *text);
 void tui_put_hex(tui_line *line, tui_style style, const void *data, size_t size, int columns);
 
 /* Always moves by `columns`. A share above 0 shows, however small. */
-void tui_put_bar(tui_line *line, tui_style style, double share, int columns);
+void tui_put_bar(tui_line *line, double share, int columns);
 
 static inline int tui_room(const tui_line *line)
 {

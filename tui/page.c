@@ -117,7 +117,7 @@ void tui_page_draw_scroll_bar(const tui_page *page)
     for (int i = 0; i < height; i++) {
         tui_line line = {.row = page->top + i, .column = page->columns - 1, .end = page->columns};
         bool thumb = i >= start && i < start + size;
-        tui_put_glyph(&line, thumb ? TUI_ACCENT : TUI_FAINT, thumb ? TUI_THUMB : TUI_DOWN);
+        tui_put_glyph(&line, thumb ? TUI_BAR : TUI_FAINT, thumb ? TUI_THUMB : TUI_DOWN);
     }
 }
 

@@ -57,7 +57,7 @@ void tui_draw_progress(tui_page *page, const tui_task *task, const char *detail)
     tui_line line = tui_badge(page, TUI_BADGE, "VERIFYING").line;
     double progress = tui_task_progress(task);
     int filled = (int)(progress * BAR);
-    tui_repeat(&line, TUI_ACCENT, TUI_ACROSS_HEAVY, filled);
+    tui_repeat(&line, TUI_BAR, TUI_ACROSS_HEAVY, filled);
     tui_repeat(&line, TUI_FAINT, TUI_ACROSS, BAR - filled);
     tui_print(&line, TUI_PLAIN, " %3d%%  %.1f s  %s", (int)(progress * 100),
               nzk_seconds() - task->began, tui_task_cancelled(task) ? "cancelling" : detail);

@@ -15,7 +15,8 @@ typedef struct {
 } look;
 
 /* The background stays the terminal's own. The 256-colour tones are of middle brightness, so they
- * read on black and on white. */
+ * read on black and on white. Of the basic colours only red and magenta do: green and cyan fade on
+ * white, so no text has them. */
 static const struct {
     look rich, basic;
     attr_t colourless;
@@ -23,9 +24,10 @@ static const struct {
     [TUI_PLAIN] = {{DEFAULT, DEFAULT, 0}, {DEFAULT, DEFAULT, 0}, 0},
     [TUI_STRONG] = {{DEFAULT, DEFAULT, A_BOLD}, {DEFAULT, DEFAULT, A_BOLD}, A_BOLD},
     [TUI_FAINT] = {{244, DEFAULT, 0}, {DEFAULT, DEFAULT, A_DIM}, A_DIM},
-    [TUI_ACCENT] = {{32, DEFAULT, 0}, {COLOR_CYAN, DEFAULT, 0}, 0},
+    [TUI_ACCENT] = {{32, DEFAULT, 0}, {DEFAULT, DEFAULT, 0}, 0},
+    [TUI_BAR] = {{32, DEFAULT, 0}, {COLOR_CYAN, DEFAULT, 0}, 0},
     [TUI_KEY] = {{32, DEFAULT, A_BOLD}, {DEFAULT, DEFAULT, A_BOLD}, A_BOLD},
-    [TUI_GOOD] = {{28, DEFAULT, A_BOLD}, {COLOR_GREEN, DEFAULT, 0}, 0},
+    [TUI_GOOD] = {{28, DEFAULT, A_BOLD}, {DEFAULT, DEFAULT, 0}, 0},
     [TUI_CAUTION] = {{166, DEFAULT, 0}, {COLOR_MAGENTA, DEFAULT, 0}, 0},
     [TUI_BAD] = {{196, DEFAULT, A_BOLD}, {COLOR_RED, DEFAULT, A_BOLD}, A_BOLD},
     [TUI_ESCAPED] = {{164, DEFAULT, A_UNDERLINE},
@@ -36,6 +38,7 @@ static const struct {
                      A_BOLD | A_UNDERLINE},
     [TUI_TITLE] = {{231, 24, A_BOLD}, {COLOR_WHITE, COLOR_BLUE, A_BOLD}, A_REVERSE | A_BOLD},
     [TUI_SELECTED] = {{DEFAULT, DEFAULT, A_REVERSE}, {DEFAULT, DEFAULT, A_REVERSE}, A_REVERSE},
+    [TUI_SELECTED_BAR] = {{DEFAULT, 32, A_REVERSE}, {DEFAULT, COLOR_CYAN, A_REVERSE}, A_REVERSE},
     [TUI_BADGE] = {{231, 240, A_BOLD}, {DEFAULT, DEFAULT, A_REVERSE}, A_REVERSE},
     [TUI_BADGE_GOOD] = {{231, 28, A_BOLD}, {COLOR_BLACK, COLOR_GREEN, 0}, A_REVERSE | A_BOLD},
     [TUI_BADGE_CAUTION] = {{16, 214, A_BOLD}, {COLOR_BLACK, COLOR_YELLOW, 0}, A_REVERSE},
@@ -79,9 +82,20 @@ void tui_theme_start(void)
     }
 }
 
-void tui_theme_use(tui_style style)
+static tui_style style_on(tui_style style, tui_style ground)
 {
-    (void)wattr_set(stdscr, chosen[style].attributes, chosen[style].pair, NULL);
+    if (ground == TUI_SELECTED && style == TUI_BAD)
+        return TUI_BADGE_BAD;
+    if (ground == TUI_SELECTED && style == TUI_BAR)
+        return TUI_SELECTED_BAR;
+    return ground == TUI_PLAIN ? style : ground;
+}
+
+void tui_theme_use(tui_style style, tui_style ground)
+{
+    tui_style shown = style_on(style, ground);
+    attr_t underline = style == TUI_ESCAPED ? A_UNDERLINE : 0;
+    (void)wattr_set(stdscr, chosen[shown].attributes | underline, chosen[shown].pair, NULL);
 }
 
 const char *tui_glyph_text(tui_glyph glyph)

@@ -9,6 +9,7 @@ typedef enum {
     TUI_STRONG,
     TUI_FAINT,
     TUI_ACCENT,
+    TUI_BAR,
     TUI_KEY,
     TUI_GOOD,
     TUI_CAUTION,
@@ -17,6 +18,7 @@ typedef enum {
     TUI_HEADING,
     TUI_TITLE,
     TUI_SELECTED,
+    TUI_SELECTED_BAR,
     TUI_BADGE,
     TUI_BADGE_GOOD,
     TUI_BADGE_CAUTION,
@@ -53,8 +55,9 @@ typedef enum {
 /* After curses has started. */
 void tui_theme_start(void);
 
-/* Sets what curses draws with from now on. */
-void tui_theme_use(tui_style style);
+/* Sets what curses draws with from now on. A `ground` that is not plain takes the style's place,
+ * except that a failure, a bar and an escape still stand out on it. */
+void tui_theme_use(tui_style style, tui_style ground);
 
 const char *tui_glyph_text(tui_glyph glyph);
 

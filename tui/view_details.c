@@ -105,7 +105,7 @@ static void draw_make_up(const anatomy *parts, tui_page *page)
         tui_print(&line, TUI_FAINT, "%05zx  ", offset);
         tui_put_cell(&line, 28, TUI_PLAIN, parts->sections[i].name);
         tui_print(&line, TUI_PLAIN, "%6zu bytes %4.0f%%  ", parts->sections[i].size, 100 * share);
-        tui_put_bar(&line, TUI_ACCENT, share, 20);
+        tui_put_bar(&line, share, 20);
     }
     tui_flow flow = tui_flow_from(page, tui_page_line(page));
     tui_flow_print(&flow, TUI_PLAIN, "%zu bytes in all.", size);

@@ -62,7 +62,7 @@ static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_l
         tui_put(&cell, TUI_FAINT, "-");
         return;
     }
-    tui_put_bar(&cell, TUI_ACCENT, layer->fisher_share / columns->top_share, columns->bar);
+    tui_put_bar(&cell, layer->fisher_share / columns->top_share, columns->bar);
     tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, tui_say_share(layer->fisher_share).text);
 }
 

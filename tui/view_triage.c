@@ -129,7 +129,7 @@ static void put_share(tui_line *line, const char *figure, double length, int bar
 {
     tui_line cell = tui_cell(line, SHARE_WIDTH + 1 + bar);
     tui_print(&cell, TUI_PLAIN, "%*s ", SHARE_WIDTH, figure);
-    tui_put_bar(&cell, TUI_ACCENT, length, bar);
+    tui_put_bar(&cell, length, bar);
 }
 
 static void draw_blocks(const nzk_audit *audit, const nzk_triage *triage, tui_page *page)

@@ -447,12 +447,40 @@ test_ascii_and_no_colour() {
         press "${view:0:1}"
         see "${view:2}"
         assert_equal "$(LC_ALL=C tr -d ' -~\n' <<<"$screen")" ''
-        assert_equal "$(terminal capture-pane -pe | grep -cE $'\e\\[([0-9]+;)*[34][0-8]' || true)" 0
+        assert_equal "$(painted | grep -cE $'\e\\[([0-9]+;)*[34][0-8]' || true)" 0
     done
     leave
     start nzk-console "$A/link.nzk" --model "$ID"
     verdict REJECTED
-    assert_matches "$(terminal capture-pane -pe)" $'\e\\[48;5;'
+    assert_matches "$(painted)" $'\e\\[48;5;'
+    leave
+}
+
+test_with_eight_colours_no_text_is_green_or_cyan() {
+    start TERM=xterm nzk-console "$A/good.nzk" --model "$ID" --no-verify
+    verdict UNVERIFIED 'Press v'
+    local pale=$'\e\\[3[26]m(\e\\[[0-9;]*m)*[ -~]*[A-Za-z]'
+    [[ ! $(painted) =~ $pale ]] || fail "pale text: ${BASH_REMATCH[0]}"
+    press v
+    verdict ACCEPTED passed
+    [[ ! $(painted) =~ $pale ]] || fail "pale text: ${BASH_REMATCH[0]}"
+    assert_matches "$(painted)" $'\e\\[36m█'
+    leave
+}
+
+test_a_failure_and_an_escape_stand_out_in_the_selected_row_and_the_title() {
+    local underlined=$'\e\\[([0-9]+;)*4(;[0-9]+)*m(\e\\[[0-9;]*m)*\\\\e'
+    cp "$A/proof.nzk" $'\e.nzk'
+    cp "$A/good.nzk" .
+    start nzk-console --model "$ID" --no-verify
+    see '▸\\e.nzk +unverified' 'q quit'
+    assert_matches "$(painted | grep ▸)" "$underlined"
+    press Enter
+    verdict UNVERIFIED 'format 1'
+    assert_matches "$(painted | sed -n 1p)" "$underlined"
+    press v j j j
+    verdict REJECTED $'▸  3  block[^\n]*FAILED'
+    assert_matches "$(painted | grep ▸)" $'\e\\[48;5;160mFAILED'
     leave
 }
 

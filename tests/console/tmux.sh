@@ -78,6 +78,9 @@ shows() {
     done
 }
 
+# The screen with its colours and attributes, as escape sequences.
+painted() { terminal capture-pane -pe; }
+
 # see PATTERN...: waits for a screen that matches them all, and none that starts with "!". It is
 # left in $screen.
 see() { eventually shows "$@"; }
