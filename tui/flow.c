@@ -50,10 +50,14 @@ tui_flow tui_flow_quoted(tui_page *page)
 
 static void cut_short(tui_flow *flow)
 {
-    int last = flow->line.end - tui_width(tui_glyph_text(TUI_ELLIPSIS));
+    const char *mark = flow->cut_mark != NULL ? flow->cut_mark : "";
+    if (flow->line.end - flow->indent < 3 * tui_width(mark))
+        mark = "";
+    int last = flow->line.end - tui_width(tui_glyph_text(TUI_ELLIPSIS)) - tui_width(mark);
     if (flow->line.column > last)
         flow->line.column = last;
     tui_put_glyph(&flow->line, TUI_PLAIN, TUI_ELLIPSIS);
+    tui_put(&flow->line, TUI_FAINT, mark);
     flow->cut = true;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
      * console's, every space shows, and a line feed ends its line. */
     bool quoted;
     bool cut;
+    const char *cut_mark; /* follows that ellipsis, or NULL */
 } tui_flow;
 
 /* Goes on from the line's pen, and indents further lines as far. */

@@ -10,7 +10,9 @@
 enum {
     LABEL_WIDTH = 6,
     ROOM_FOR_CLAIMS = 14, /* rows; in fewer, the verdict and the layers come first */
-    USUAL_ROWS = 24
+    OTHER_ROWS = 7,       /* in the layers view, of all but the verdict and the layers */
+    USUAL_LAYERS = 14,    /* the verdict leaves room for as many */
+    LEAST_NAME = 16       /* columns that the title keeps for the archive's name */
 };
 
 static void put_list_title(const tui_catalog *catalog, tui_line *line)
@@ -34,9 +36,11 @@ void tui_draw_title(const tui_console *console, tui_page *page)
         const nzk_audit *audit = session->audit;
         nzk_phrase facts = nzk_say("format %u   %u layers   %s", audit->format, audit->layer_count,
                                    nzk_say_size(audit->file_size).text);
-        tui_put_last(&line, TUI_TITLE, facts.text);
+        const char *warning = audit->receipt ? "a receipt proves nothing " : "";
+        if (tui_room(&line) >= LEAST_NAME + tui_width(warning) + tui_width(facts.text))
+            tui_put_last(&line, TUI_TITLE, facts.text);
         if (audit->receipt)
-            tui_put_last(&line, TUI_TITLE, "a receipt proves nothing ");
+            tui_put_last(&line, TUI_TITLE, warning);
     }
     tui_put_tail(&line, TUI_TITLE, session->path);
 }
@@ -127,14 +131,11 @@ static void draw_verdict(const tui_console *console, tui_page *page, int lines, 
     }
     tui_flow flow = tui_verdict_badge(page, audit->verdict);
     flow.lines_left = lines - 1;
+    flow.cut_mark = console->view != TUI_EVIDENCE ? " e: more" : NULL;
     tui_flow_put(&flow, TUI_STRONG, audit->reason.message);
     nzk_phrase notes[NZK_MAX_NOTES];
     for (size_t i = 0, count = with_notes && step == NULL ? nzk_audit_notes(notes, audit) : 0;
          i < count; i++) {
-        if (flow.lines_left <= 0) {
-            tui_put_last(&flow.line, TUI_FAINT, tui_room(&flow.line) > 8 ? "e: more" : "");
-            break;
-        }
         tui_flow_break(&flow);
         tui_flow_put(&flow, TUI_PLAIN, notes[i].text);
     }
@@ -144,6 +145,13 @@ static void draw_verdict(const tui_console *console, tui_page *page, int lines, 
         flow = tui_flow_labelled(page, "", flow.indent - 1);
         tui_flow_put(&flow, TUI_ACCENT, step);
     }
+}
+
+/* The rows that the layers leave free, less two for the next step and a message. */
+static int verdict_lines(const nzk_audit *audit, int rows)
+{
+    int layers = tui_clamp((int)tui_place_count(audit) + 2, 0, USUAL_LAYERS);
+    return tui_clamp(rows - OTHER_ROWS - layers, 3, 8);
 }
 
 void tui_draw_header(const tui_console *console, tui_page *page)
@@ -156,7 +164,7 @@ void tui_draw_header(const tui_console *console, tui_page *page)
     /* The verdict keeps two lines, so that the view does not jump when the progress bar goes.
      * The triage view needs that line to show twelve blocks in 24 rows. */
     int least = console->view == TUI_TRIAGE ? 1 : 2, end = page->top + least;
-    draw_verdict(console, page, full ? tui_clamp(rows - USUAL_ROWS + 3, 3, 8) : least, full);
+    draw_verdict(console, page, full ? verdict_lines(console->session->audit, rows) : least, full);
     if (page->top < end)
         page->top = end;
 }

@@ -3,7 +3,8 @@
 #include "tui/parts.h"
 
 enum {
-    CHECK_WIDTH = 19
+    CHECK_WIDTH = 19,
+    LEAST_DETAIL = 24 /* columns; in fewer, it goes below its check */
 };
 
 static tui_flow start_item(tui_page *page, const char *label, tui_style style, const char *word)
@@ -11,7 +12,8 @@ static tui_flow start_item(tui_page *page, const char *label, tui_style style, c
     tui_line line = tui_page_line(page);
     tui_put_cell(&line, CHECK_WIDTH, TUI_PLAIN, label);
     tui_put_cell(&line, TUI_STATE_WIDTH, style, word);
-    return tui_flow_from(page, line);
+    return tui_room(&line) >= LEAST_DETAIL ? tui_flow_from(page, line)
+                                           : tui_flow_labelled(page, "", 2);
 }
 
 static void draw_checks(const nzk_audit *audit, tui_page *page)

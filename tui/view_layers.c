@@ -9,18 +9,21 @@ enum {
     PATH_WIDTH = 4,
     SHARE_WIDTH = 5,
     BYTES_WIDTH = 7,
+    LEAST_DIGEST = 4,
     FIXED_WIDTH = 59 /* of all but the two digests and the bar, gaps included */
 };
 
 typedef struct {
     int digest, bar;
     double top_share;
+    bool narrow; /* only the states fit */
 } layout;
 
 static layout lay_out(const nzk_audit *audit, const tui_page *page)
 {
     int spare = page->columns - 2 - FIXED_WIDTH;
-    layout columns = {.digest = tui_clamp((spare - 1) / 3, 4, 64)};
+    layout columns = {.digest = tui_clamp((spare - 1) / 3, LEAST_DIGEST, 64),
+                      .narrow = spare < 2 * LEAST_DIGEST};
     columns.bar = tui_clamp(spare - 2 * columns.digest, 0, 40);
     for (uint32_t i = 0; i < audit->layer_count; i++)
         columns.top_share = fmax(columns.top_share, audit->layers[i].fisher_share);
@@ -31,6 +34,12 @@ static void draw_headings(tui_page *page, const layout *columns)
 {
     tui_line line = tui_page_line(page);
     tui_put_layer_headings(&line);
+    if (columns->narrow) {
+        tui_put_cell(&line, TUI_STATE_WIDTH, TUI_HEADING, "Proof");
+        tui_put_cell(&line, LINK_STATE_WIDTH, TUI_HEADING, "Chain");
+        tui_put_cell(&line, PATH_WIDTH, TUI_HEADING, "Path");
+        return;
+    }
     tui_line boundary = tui_cell(&line, columns->digest + 1);
     boundary.end++; /* the heading may take half of the gap */
     tui_put(&boundary, TUI_HEADING, "Boundary");
@@ -41,15 +50,16 @@ static void draw_headings(tui_page *page, const layout *columns)
     tui_put_cell_right(&line, BYTES_WIDTH, TUI_HEADING, "Size");
 }
 
+static const char *const link_words[] = {
+    [NZK_LINK_OK] = "ok", [NZK_LINK_BROKEN] = "BROKEN", [NZK_LINK_AFTER_BREAK] = "after"};
+
 static void put_chain(tui_line *line, const nzk_audit *audit, uint32_t index, const layout *columns)
 {
-    static const char *const words[] = {
-        [NZK_LINK_OK] = "ok", [NZK_LINK_BROKEN] = "BROKEN", [NZK_LINK_AFTER_BREAK] = "after"};
     const nzk_audit_layer *layer = &audit->layers[index];
     tui_line cell = tui_cell(line, columns->digest + 3 + LINK_STATE_WIDTH);
     tui_put_link(&cell, audit, index, index == 0);
     tui_put_hex(&cell, TUI_PLAIN, &layer->chain_stored, sizeof(nzk_digest), columns->digest);
-    tui_print(&cell, tui_link_style(layer->link), " %s", words[layer->link]);
+    tui_print(&cell, tui_link_style(layer->link), " %s", link_words[layer->link]);
 }
 
 static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_layer *layer,
@@ -66,23 +76,38 @@ static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_l
     tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, tui_say_share(layer->fisher_share).text);
 }
 
-static void put_proof(tui_line *line, nzk_state state, size_t size)
+static void put_path(tui_line *line, nzk_state path)
+{
+    tui_put_cell(line, PATH_WIDTH, path == NZK_STATE_PASSED ? TUI_PLAIN : tui_state_style(path),
+                 path == NZK_STATE_PASSED   ? "ok"
+                 : path == NZK_STATE_FAILED ? "BAD"
+                                            : "?");
+}
+
+static void put_state(tui_line *line, nzk_state state)
 {
     tui_put_cell(line, TUI_STATE_WIDTH, tui_state_style(state), tui_state_word(state));
+}
+
+static void put_proof(tui_line *line, nzk_state state, size_t size)
+{
+    put_state(line, state);
     tui_put_cell_right(line, BYTES_WIDTH, TUI_PLAIN, size > 0 ? nzk_say_size(size).text : "-");
 }
 
 static void put_whole(tui_line *line, const nzk_audit *audit, uint32_t index, const layout *columns)
 {
     const nzk_audit_layer *layer = &audit->layers[index];
-    nzk_state path = layer->path_state;
     tui_put_layer(line, audit, index);
+    if (columns->narrow) {
+        put_state(line, layer->state);
+        tui_put_cell(line, LINK_STATE_WIDTH, tui_link_style(layer->link), link_words[layer->link]);
+        put_path(line, layer->path_state);
+        return;
+    }
     tui_put_digest(line, columns->digest + 1, TUI_PLAIN, &layer->boundary);
     put_chain(line, audit, index, columns);
-    tui_put_cell(line, PATH_WIDTH, path == NZK_STATE_PASSED ? TUI_PLAIN : tui_state_style(path),
-                 path == NZK_STATE_PASSED   ? "ok"
-                 : path == NZK_STATE_FAILED ? "BAD"
-                                            : "?");
+    put_path(line, layer->path_state);
     put_fisher(line, audit, layer, columns);
     put_proof(line, layer->state, layer->proof_bytes);
 }
@@ -96,6 +121,10 @@ static void put_half(tui_line *line, const nzk_audit *audit, tui_place place, co
     tui_line number = tui_cell(line, TUI_INDEX_WIDTH);
     tui_put_last(&number, TUI_FAINT, tui_glyph_text(first ? TUI_TEE_RIGHT : TUI_CORNER_BOTTOM));
     tui_put_cell(line, TUI_KIND_WIDTH, TUI_PLAIN, nzk_half_title(place.half));
+    if (columns->narrow) {
+        put_state(line, proof->state);
+        return;
+    }
     tui_put_digest(line, columns->digest + 1, TUI_FAINT, first ? &layer->middle : &layer->boundary);
     tui_line chain = tui_cell(line, columns->digest + 3 + LINK_STATE_WIDTH);
     tui_put_glyph(&chain, TUI_FAINT, layer->link == NZK_LINK_OK ? TUI_DOWN : TUI_DOWN_DOTTED);

@@ -7,7 +7,8 @@
 #include "tui/parts.h"
 
 enum {
-    LEAF_WIDTH = 29 /* of a row beyond the tree */
+    LEAF_WIDTH = 29,   /* of a row beyond the tree */
+    LEAST_FOR_IDS = 10 /* lines; in fewer, the tree comes first */
 };
 
 /* Leaves [first, end). */
@@ -129,7 +130,8 @@ static void draw(tui_console *console, tui_page *page)
 {
     const nzk_audit *audit = console->session->audit;
     size_t leaves = (size_t)audit->layer_count + 1, chosen = console->session->place.layer + 1;
-    draw_ids(audit, page);
+    if (tui_page_height(page) >= LEAST_FOR_IDS)
+        draw_ids(audit, page);
     tui_page side = tui_page_side(page, 2 * depth_of(leaves) + LEAF_WIDTH + 1);
     draw_path(audit, console->session->place.layer, &side);
 

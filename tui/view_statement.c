@@ -69,8 +69,8 @@ static void draw_prompt(const nzk_audit *audit, tui_page *page, bool with_tokens
         draw_heading(audit, page, &prompt);
         tui_paragraph(page, TUI_PLAIN,
                       "The archive holds only a commitment to it, so the proofs can show only that "
-                      "some prompt of this length gave the answer. With --opening FILE the prompt "
-                      "is checked and shown.");
+                      "some prompt of this length gave the answer. Verifying with --opening FILE "
+                      "checks the prompt and shows it.");
     }
     if (statement->private_prompt)
         tui_draw_digest(page, "Commitment", TUI_PLAIN, &statement->prompt_commitment);

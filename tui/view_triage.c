@@ -9,7 +9,8 @@ enum {
     FIGURE_WIDTH = 10,
     SHARE_WIDTH = 5,
     FIGURE_LINES = 8, /* above the blocks */
-    FIXED_WIDTH = 39  /* of all in a block's row but the two bars, gaps included */
+    LEAST_BLOCK_LINES = 6,
+    FIXED_WIDTH = 39 /* of all in a block's row but the two bars, gaps included */
 };
 
 static bool has_plan(const tui_session *session)
@@ -170,6 +171,9 @@ static void draw(tui_console *console, tui_page *page)
         return;
     }
     bool roomy = tui_page_height(page) >= FIGURE_LINES + 3 + (int)session->triage.blocks;
+    /* The figures stay in place only if that leaves room for some blocks. */
+    if (!roomy && tui_page_height(page) < FIGURE_LINES + LEAST_BLOCK_LINES)
+        tui_page_scroll_from_here(page);
     page->top += roomy;
     draw_controls(&session->triage, page);
     draw_coverage(&session->triage, page);

@@ -10,7 +10,7 @@ A=$SCRATCH/archives CARD=$SCRATCH/toy.card NONCE=00112233445566778899aabbccddeef
 OTHER_ID=$(printf 'ab%.0s' {1..32})
 HOSTILE=$'\e[2J\e]0;x\a\u202e\n ACCEPTED 日本'
 
-prove() { nzk-prover prove "$TOY_MODEL" --key toy.key --max-tokens 2 "$@" >/dev/null; }
+prove() { nzk-prover prove "$TOY_MODEL" --key "$SCRATCH/toy.key" --max-tokens 2 "$@" >/dev/null; }
 
 # alter FROM TO COMMAND...: runs it among the archive's members, and packs them again.
 alter() {
@@ -415,6 +415,32 @@ test_the_screen_follows_a_resize() {
     resize 80 24
     press L g
     verdict REJECTED '▸  0  embedding' 'q quit'
+    leave
+}
+
+test_a_small_screen_keeps_the_states_in_reach() {
+    cp "$A/link.nzk" .
+    columns=40 rows=12 start nzk-console link.nzk --model "$ID"
+    verdict REJECTED '^ link.nzk' '2  block +FAILED +BROKEN +ok' '5  head +passed'
+    press m
+    see '▸.* 0  embedding'
+    press t G
+    see $'\n +4 [^\n]*10%'
+    press e
+    see 'C1 model identity +passed' 'the expected id; all 6 Merkle paths'
+    leave
+}
+
+test_a_verdict_takes_the_free_rows_and_says_where_its_rest_is() {
+    prove --prompt 'To be' --temperature 0.8 --nonce $NONCE -o sampled.nzk
+    start nzk-console sampled.nzk --model "$ID"
+    verdict ACCEPTED 'could draw again' '5  head' '!e: more'
+    resize 80 16
+    verdict ACCEPTED '… e: more' '!could draw again'
+    press e
+    see 'Checks'
+    press NPage
+    see 'a provider who chose any of them'
     leave
 }
 
