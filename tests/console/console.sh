@@ -205,9 +205,10 @@ test_a_later_draw_does_not_undo_a_rejection() {
     local name
     for name in bad lacking; do
         press Enter
-        verdict PARTIAL "$name.nzk +format"
+        # Rows below the verdict tell a finished screen from one that is half drawn over the list.
+        verdict PARTIAL "$name.nzk +format" $'5  head[^\n]*passed'
         press v
-        verdict REJECTED 'layer 3'
+        verdict REJECTED 'layer 3' $'4  block[^\n]*passed'
         press q
         see "▸$name.nzk +REJECTED"
         press Enter
