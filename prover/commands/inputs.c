@@ -19,7 +19,7 @@ nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_e
     if (status == NZK_OK)
         status = nzk_option_choice(&device, arguments, "device", devices, error);
     if (status == NZK_OK && commits)
-        status = nzk_device_start(devices[device], error);
+        status = nzk_device_start(devices[device], &nzk_cuda_backend, error);
     return status;
 }
 

@@ -2,11 +2,12 @@
 #ifndef NZK_PROVER_CUDA_DEVICE_H
 #define NZK_PROVER_CUDA_DEVICE_H
 
-#include "src/base/status.h"
+#include "prover/cuda/backend.h"
 
 /* `choice` is "cpu", "cuda" or "auto". A GPU is used only if it passes a self-test; if there is
- * none such, "auto" takes the CPU and "cuda" fails with the reason. Call it while no MSM runs. */
-nzk_status nzk_device_start(const char *choice, nzk_error *error);
+ * none such, "auto" takes the CPU and "cuda" fails with the reason. If it fails later, one line on
+ * standard error says so, and the CPU takes over. Call it while no MSM runs. */
+nzk_status nzk_device_start(const char *choice, const nzk_gpu_backend *backend, nzk_error *error);
 
 /* "cpu", or "cuda" and the GPU's name. If the GPU failed later and the CPU took over, it says so.
  * The text lasts until the next call. */

@@ -1,5 +1,7 @@
 /* The GPU's MSM against the CPU's: on the simulator, and on a real GPU where there is one. */
+#include <fcntl.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "prover/cuda/device.h"
 #include "prover/cuda/gpu.h"
@@ -228,6 +230,32 @@ static void the_cpu_takes_over_after_a_fault(void **state)
     assert_int_equal(simulator.allocations, 0);
 }
 
+static void a_fault_is_reported_once(void **state)
+{
+    (void)state;
+    const char *path = test_temp_path("errors");
+    nzk_error error;
+    nzk_point sums[2];
+    simulator.failing_call = 0;
+    assert_ok(nzk_device_start("cuda", &simulator_backend, &error), &error);
+    simulator.failing_call = simulator.calls + 1;
+    draw_scalars((size_t)2 * LONGEST, 0);
+    const nzk_msm_part rows = {.scalars = scalars, .points = distinct, .count = LONGEST};
+    const int real = dup(STDERR_FILENO), file = open(path, O_WRONLY | O_CREAT, 0600);
+    require(real >= 0 && file >= 0 && dup2(file, STDERR_FILENO) >= 0);
+    const bool first = nzk_msm_offer(sums, &rows, 2), second = nzk_msm_offer(sums, &rows, 2);
+    require(dup2(real, STDERR_FILENO) >= 0 && close(real) == 0 && close(file) == 0);
+    require(!first && !second);
+    nzk_bytes said = test_read(path);
+    require(said.size > 0 && memchr(said.data, '\n', said.size) == said.data + said.size - 1);
+    said.data[said.size - 1] = '\0';
+    require(strstr((char *)said.data, "going on with the CPU, since simulator failed"));
+    require(strstr((char *)said.data, "simulated fault"));
+    require(strstr(nzk_device_name(), "cpu, after simulator failed"));
+    nzk_bytes_free(&said);
+    assert_ok(nzk_device_start("cpu", &simulator_backend, &error), &error);
+}
+
 static void the_option_falls_back_or_says_why(void **state)
 {
     (void)state;
@@ -235,14 +263,16 @@ static void the_option_falls_back_or_says_why(void **state)
     nzk_error error, reason;
     const bool present = nzk_cuda_backend.open(name, sizeof name, &reason) == NZK_OK;
     if (present)
-        assert_ok(nzk_device_start("cuda", &error), &error);
+        assert_ok(nzk_device_start("cuda", &nzk_cuda_backend, &error), &error);
     else
-        assert_fails(nzk_device_start("cuda", &error), NZK_SYSTEM, &error, reason.message);
-    assert_ok(nzk_device_start("auto", &error), &error);
+        assert_fails(nzk_device_start("cuda", &nzk_cuda_backend, &error), NZK_SYSTEM, &error,
+                     reason.message);
+    assert_ok(nzk_device_start("auto", &nzk_cuda_backend, &error), &error);
     require(strstr(nzk_device_name(), present ? name : "cpu"));
-    assert_ok(nzk_device_start("cpu", &error), &error);
+    assert_ok(nzk_device_start("cpu", &nzk_cuda_backend, &error), &error);
     assert_string_equal(nzk_device_name(), "cpu");
-    assert_fails(nzk_device_start("gpu", &error), NZK_BAD_INPUT, &error, "auto, cpu or cuda");
+    assert_fails(nzk_device_start("gpu", &nzk_cuda_backend, &error), NZK_BAD_INPUT, &error,
+                 "auto, cpu or cuda");
 }
 
 int main(void)
@@ -267,6 +297,7 @@ int main(void)
         cmocka_unit_test(a_device_that_miscomputes_is_refused),
         cmocka_unit_test(every_failed_call_is_noticed),
         cmocka_unit_test(the_cpu_takes_over_after_a_fault),
+        cmocka_unit_test(a_fault_is_reported_once),
         cmocka_unit_test(the_option_falls_back_or_says_why),
     };
     int failures = cmocka_run_group_tests_name("simulator", sums, NULL, NULL);
