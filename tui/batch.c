@@ -68,7 +68,8 @@ static void verify_all(void *context)
     recipients to = {.batch = batch};
     nzk_status status = NZK_OK;
     if (batch->report != NULL)
-        status = nzk_report_start(&to.report, batch->report, batch->count, &batch->error);
+        status = nzk_report_start(&to.report, batch->report, batch->auditor, batch->count,
+                                  &batch->error);
     if (status == NZK_OK)
         status = nzk_audit_files(batch->auditor, batch->paths, batch->count, deliver, &to,
                                  &batch->task.control, &batch->error);

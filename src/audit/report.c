@@ -6,6 +6,7 @@
 #include <strings.h>
 #include <time.h>
 
+#include "src/audit/engine.h"
 #include "src/audit/report_html.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
@@ -47,7 +48,8 @@ static void write_text(nzk_report *report, nzk_bytes *text)
     nzk_bytes_free(text);
 }
 
-nzk_status nzk_report_start(nzk_report **out, const char *path, size_t archives, nzk_error *error)
+nzk_status nzk_report_start(nzk_report **out, const char *path, const nzk_auditor *auditor,
+                            size_t archives, nzk_error *error)
 {
     *out = NULL;
     nzk_status status = nzk_report_check_path(path, error);
@@ -58,7 +60,8 @@ nzk_status nzk_report_start(nzk_report **out, const char *path, size_t archives,
     nzk_report *report = calloc(1, sizeof *report);
     if (report == NULL)
         return nzk_no_memory(error);
-    status = nzk_output_start(&report->output, path, 0, error);
+    unsigned flags = auditor->options.opening != NULL ? NZK_WRITE_SECRET : 0;
+    status = nzk_output_start(&report->output, path, flags, error);
     if (status != NZK_OK) {
         free(report);
         return status;
@@ -116,7 +119,7 @@ nzk_status nzk_audit_write_report(const nzk_audit *audit, const char *path, nzk_
     if (nzk_same_file(path, audit->path))
         return nzk_fail(error, NZK_BAD_INPUT, "%s is the file under audit", path);
     nzk_report *report;
-    nzk_status status = nzk_report_start(&report, path, 1, error);
+    nzk_status status = nzk_report_start(&report, path, audit->engine->auditor, 1, error);
     if (status != NZK_OK)
         return status;
     nzk_report_add(report, audit);

@@ -20,12 +20,14 @@ json_t *nzk_triage_json(const nzk_triage *triage, nzk_scores_from scores_from);
 /* NZK_BAD_INPUT unless the name ends in .json or .html. */
 nzk_status nzk_report_check_path(const char *path, nzk_error *error);
 
-/* Writes FILE.json or FILE.html, whole or not at all. */
+/* Writes FILE.json or FILE.html, whole or not at all. With an opening it shows the private prompt,
+ * and so gets mode 0600. */
 nzk_status nzk_audit_write_report(const nzk_audit *audit, const char *path, nzk_error *error);
 
 /* The same for several archives: JSON has one object a line, and HTML a section for each. */
 typedef struct nzk_report nzk_report;
-nzk_status nzk_report_start(nzk_report **out, const char *path, size_t archives, nzk_error *error);
+nzk_status nzk_report_start(nzk_report **out, const char *path, const nzk_auditor *auditor,
+                            size_t archives, nzk_error *error);
 void nzk_report_add(nzk_report *report, const nzk_audit *audit);
 nzk_status nzk_report_finish(nzk_report *report, nzk_error *error);
 void nzk_report_free(nzk_report *report);

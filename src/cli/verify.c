@@ -125,7 +125,7 @@ static nzk_status audit_paths(session *state, nzk_auditor *auditor, const nzk_pa
             return nzk_fail(error, NZK_BAD_INPUT, "--report: %s is also an input", report);
     nzk_status status = NZK_OK;
     if (report != NULL)
-        status = nzk_report_start(&state->report, report, paths->count, error);
+        status = nzk_report_start(&state->report, report, auditor, paths->count, error);
     if (status != NZK_OK)
         return status;
     nzk_audit_control control = {.progress = show_progress};
