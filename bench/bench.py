@@ -201,7 +201,8 @@ def split(bench: Bench) -> None:
     """the benchmark job with --split, and its sub-proofs' sizes"""
     bench.table.start("GPT-2, --split")
     result = bench.best_proof("split.nzk", "--split")
-    sizes = {proof["part"]: proof["bytes"] for proof in result.report()["timings"]["proofs"]}
+    proofs = result.report()["timings"]["proofs"]
+    sizes = {proof["part"]: proof["proof_bytes"] for proof in proofs}
     note = (
         f"attention {sizes['attention']:,} bytes, MLP {sizes['mlp']:,}; {bench.size('split.nzk')}"
     )
@@ -253,7 +254,7 @@ def one_width(bench: Bench, width: int) -> None:
         bench.verify(bench.scratch / f"{name}.nzk", bench.scratch / f"{name}.card")
         bench.table.add(" ".join(map(str, [f"width {width}, whole process", *mode])), result)
         for proof in result.report()["timings"]["proofs"][1:-1]:
-            note = f"{proof['bytes']:,} bytes; plans for {proof['memory'] / 2**20:.1f} MiB"
+            note = f"{proof['proof_bytes']:,} bytes; plans for {proof['memory'] / 2**20:.1f} MiB"
             bench.table.add_time(f"  {proof['part']}", proof["seconds"], note)
 
     measure()

@@ -185,8 +185,8 @@ const nzk_command nzk_eval_command = {
         (const nzk_option[]){
             NZK_OPTIONS_SAMPLE(USUAL_WINDOWS),
             {"card", "CARD", "use the number formats that were committed", 0, 0},
-            {"format", "NAME=FRACTION:RANGE", "try another number format, as `commit` takes it", 0,
-             NZK_OPTION_REPEATED},
+            {"format", "NAME=[FRACTION:]RANGE", "try another number format, as `commit` takes it",
+             0, NZK_OPTION_REPEATED},
             {"approximation", "KIND",
              "what to compare with: 'tables', the integer program (default); 'polynomial', the "
              "float model with a degree-7 GELU or SiLU; or 'none'",

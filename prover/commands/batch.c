@@ -89,6 +89,8 @@ static void report_filed(const batch *work, const nzk_listed_request *item, cons
     if (nzk_option_given(work->arguments, "json")) {
         json_t *report = nzk_answer_json(statement, &files->opening);
         json_object_set_new(report, "archive", nzk_json_string(files->archive_path));
+        json_object_set_new(report, "model_id",
+                            nzk_json_hex(&files->archive.manifest.model_id, sizeof(nzk_digest)));
         print_line(item, state, report);
         return;
     }

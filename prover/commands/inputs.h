@@ -14,7 +14,7 @@
     NZK_OPTIONS_PROMPT("the text to continue"),                                                    \
     NZK_OPTION_MAX_TOKENS("end the answer after N tokens at most"),                                \
     NZK_OPTION_NONCE("the client's nonce, 16 to 64 bytes"),                                        \
-    NZK_OPTION_TEMPERATURE("sample instead of taking the best token; needs --nonce")
+    NZK_OPTION_TEMPERATURE("sample; needs --nonce, and whoever picks that can measure logits")
 /* clang-format on */
 
 /* Chooses the CPU path, and applies --threads and, for a command that `commits`, --device. */

@@ -10,7 +10,7 @@
 static const char *const stage_names[NZK_STAGE_COUNT] = {"load", "decode", "boundaries", "proofs",
                                                          "write"};
 static const char *const half_names[] = {
-    [NZK_ATTENTION_HALF] = "attention", [NZK_MLP_HALF] = "mlp"};
+    [NZK_WHOLE] = "whole", [NZK_ATTENTION_HALF] = "attention", [NZK_MLP_HALF] = "mlp"};
 
 void nzk_times_start(nzk_job_times *times)
 {
@@ -49,12 +49,12 @@ static json_t *proofs_json(nzk_timings *sum, const nzk_job_times *times, const n
             for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
                 sum->seconds[phase] += cost->phases.seconds[phase];
             const char *kind = nzk_layer_kind_name(nzk_manifest_kind(&archive->manifest, layer));
-            json_array_append_new(proofs,
-                                  json_pack("{si ss sf sI sI si}", "layer", (int)layer, "part",
-                                            half == NZK_WHOLE ? kind : half_names[half], "seconds",
-                                            cost->seconds, "memory", (json_int_t)cost->memory,
-                                            "bytes", (json_int_t)archive->proofs[layer][half].size,
-                                            "rank", (int)cost->rank));
+            json_array_append_new(proofs, json_pack("{si ss ss sf sI sI si}", "index", (int)layer,
+                                                    "kind", kind, "part", half_names[half],
+                                                    "seconds", cost->seconds, "memory",
+                                                    (json_int_t)cost->memory, "proof_bytes",
+                                                    (json_int_t)archive->proofs[layer][half].size,
+                                                    "rank", (int)cost->rank));
         }
     return proofs;
 }
@@ -102,12 +102,14 @@ static void print_proofs(const json_t *proofs, bool with_rank)
                   with_rank ? "  rank" : "");
     for (size_t i = 0; i < json_array_size(proofs); i++) {
         const json_t *proof = json_array_get(proofs, i);
+        const char *part = json_string_value(json_object_get(proof, "part"));
+        if (strcmp(part, half_names[NZK_WHOLE]) == 0)
+            part = json_string_value(json_object_get(proof, "kind"));
         char memory[16];
-        nzk_print(stderr, "%3lld %-10s %9.3f %9s %7lld", integer_at(proof, "layer"),
-                  json_string_value(json_object_get(proof, "part")),
+        nzk_print(stderr, "%3lld %-10s %9.3f %9s %7lld", integer_at(proof, "index"), part,
                   json_real_value(json_object_get(proof, "seconds")),
                   nzk_format_size(memory, (unsigned long long)integer_at(proof, "memory")),
-                  integer_at(proof, "bytes"));
+                  integer_at(proof, "proof_bytes"));
         if (with_rank)
             nzk_print(stderr, " %5lld", integer_at(proof, "rank"));
         nzk_print(stderr, "\n");

@@ -161,11 +161,17 @@ static json_t *layers_json(const nzk_audit *audit, bool digests)
     return array;
 }
 
+static void put_nulls(json_t **out, const char *const *keys)
+{
+    for (; *keys != NULL; keys++)
+        put(out, *keys, json_null());
+}
+
 static void put_statement(json_t **out, const nzk_audit *audit)
 {
-    static const char *const keys[] = {"prompt_length", "answer",         "answer_tokens",
-                                       "max_tokens",    "temperature",    "nonce",
-                                       "stop",          "private_prompt", "split"};
+    static const char *const keys[] = {"prompt_length", "answer", "answer_tokens", "max_tokens",
+                                       "temperature",   "nonce",  "stop",          "private_prompt",
+                                       "split",         NULL};
     const nzk_statement *statement = audit->statement;
     const nzk_bytes *prompt = statement != NULL ? audit->prompt : NULL;
     put(out, "model_id", hex_if(statement != NULL, &audit->model_id));
@@ -174,8 +180,7 @@ static void put_statement(json_t **out, const nzk_audit *audit)
         prompt != NULL ? nzk_json_ids(audit->prompt_tokens, statement->prompt_length)
                        : json_null());
     if (statement == NULL) {
-        for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
-            put(out, keys[i], json_null());
+        put_nulls(out, keys);
         return;
     }
     const nzk_settings *settings = &statement->settings;
@@ -218,8 +223,14 @@ static void put_signatures(json_t **out, const nzk_audit *audit)
 
 static void put_file(json_t **out, const nzk_audit *audit)
 {
-    if (audit->statement == NULL)
+    static const char *const keys[] = {
+        "format", "archive_bytes", "archive_sha256", "manifest_sha256",
+        "thin",   "receipt",       "trusted_as",     NULL};
+    put_signatures(out, audit);
+    if (audit->statement == NULL) {
+        put_nulls(out, keys);
         return;
+    }
     put(out, "format", count_json(audit->format));
     put(out, "archive_bytes", count_json(audit->file_size));
     put(out, "archive_sha256", hex_if(true, &audit->file_sha256));
@@ -227,7 +238,6 @@ static void put_file(json_t **out, const nzk_audit *audit)
     put(out, "thin", json_boolean(audit->thin));
     put(out, "receipt", json_boolean(audit->receipt));
     put(out, "trusted_as", text_if(audit->trusted_as));
-    put_signatures(out, audit);
 }
 
 static void put_findings(json_t **out, const nzk_audit *audit)

@@ -48,6 +48,11 @@ test_the_expected_model_comes_from_outside() {
     expect 1 nzk verify "$THIN" --model "$NONCE$NONCE"
     expect 2 nzk verify "$FULL" --model nowhere --json
     assert_json '[.verdict, .answer, .layers]' '["error",null,[]]'
+    verify 0 "$FULL"
+    local keys
+    keys=$(jq -c keys <<<"$out")
+    verify 2 absent.nzk
+    assert_json keys "$keys"
 }
 
 test_wrong_usage_and_wrong_files() {
@@ -89,6 +94,11 @@ test_a_private_prompt_and_split_proofs() {
     verify 3 private.nzk --opening opening --prompt ROMEO --layers 2.mlp
     assert_json '[.prompt, .layers[2].status, .layers[2].proofs[].status]' \
         '["ROMEO","skipped","skipped","passed"]'
+    umask 022
+    verify 3 private.nzk --layers 0 --report report.html
+    assert_equal "$(stat -c %a report.html)" 644
+    verify 3 private.nzk --layers 0 --report report.html --opening opening
+    assert_equal "$(stat -c %a report.html)" 600
 
     unmet() { rejected_by "$1" "$2" private.nzk --layers 0 "${@:3}"; }
     unmet expectations "give --opening" --prompt ROMEO

@@ -111,7 +111,8 @@ make_signed_archives() {
         -addext extendedKeyUsage=critical,timeStamping -addext basicConstraints=CA:false
     cp signer.pub stranger.pub authority.pem stamper.pem stranger-authority.pem set
     printf '%s\n' '[tsa]' default_tsa=own '[own]' serial=serial signer_digest=sha256 \
-        default_policy=1.2.3.4 digests=sha256,sha512 ess_cert_id_alg=sha256 >tsa.conf
+        default_policy=1.2.3.4 digests=sha256,sha512 ess_cert_id_alg=sha256 \
+        ess_cert_id_chain=no >tsa.conf
     nzk sign set/part.nzk --key signer -o set/signed.nzk
     nzk timestamp set/signed.nzk --query -o query.tsq
     stamp set/signed.nzk set/signed.nzk

@@ -75,6 +75,10 @@ test_completion_offers_values() {
     assert_equal "$(offered nzk verify --nonce "")" ""
     assert_equal "$(offered nzk verify --triage = s)" "sample stratified"
     assert_equal "$(offered nzk unknown -)" ""
+    nzk trust add 'big one;' "$(printf '%064d' 8)" >/dev/null
+    assert_equal "$(offered nzk trust remove b)" 'big\ one\;'
+    need_program nzk-prover
+    assert_equal "$(offered nzk-prover prove --memory ac)" ""
 }
 
 # check_choices OPTION COMMAND...: a wrong value's message lists the right ones.

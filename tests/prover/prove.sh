@@ -126,7 +126,8 @@ test_a_full_disk_keeps_the_old_archive_and_no_opening() {
 test_timings_cover_every_proof() {
     expect 0 prove_toy --prompt A --max-tokens 1 --split --timings --device cpu --json -o a.nzk
     assert_json '.timings.proofs | [length, .[1].part, .[2].part]' '[10,"attention","mlp"]'
-    assert_json '.timings.proofs[9].bytes' "$(member a.nzk proofs/005.bin | wc -c)"
+    assert_json '.timings.proofs[9].proof_bytes' "$(member a.nzk proofs/005.bin | wc -c)"
+    assert_json '.timings.proofs[9] | [.index, .kind, .part]' '[5,"head","whole"]'
     expect 0 prove_toy --prompt A --max-tokens 1 --timings -o a.nzk
     assert_equal "$out" "$(run_toy --prompt A --max-tokens 1)"
     assert_matches "$err" 'Stage.*decode.*Phase.*5 head'

@@ -15,6 +15,8 @@ END
     expect 2 prove_toy --requests list -o out/today --json
     assert_json '[.line, .id, .status] | @csv' $'1,"first","proved"\n2,,"error"\n4,"7","proved"'
     assert_matches "$err" '^nzk-prover: list, line 2: bad JSON[^'$'\n'']*$'
+    assert_json 'select(.id == "first") | .model_id' \
+        "$(nzk inspect out/today/first.nzk --json | jq -r .model_id)"
     expect 0 verify_toy out/today/first.nzk --prompt KING: --max-tokens 2
     expect 0 verify_toy out/today/7.nzk --nonce "$NONCE" --temperature 0.7
 }
