@@ -78,6 +78,14 @@ static void sum_rows(nzk_gpu *gpu, nzk_point *out, const nzk_scalar *scalars, si
     }
 }
 
+static void free_buffers(nzk_gpu *gpu)
+{
+    nzk_gpu_workspace_free(&gpu->work);
+    nzk_gpu_buffer_free(&gpu->work, &gpu->passing_points);
+    for (size_t k = 0; k < KEPT_ARRAYS; k++)
+        nzk_gpu_buffer_free(&gpu->work, &gpu->kept[k].copy);
+}
+
 bool nzk_gpu_msm(void *context, nzk_point *out, const nzk_scalar *scalars, size_t rows,
                  const nzk_point *points, size_t count, bool lasting)
 {
@@ -88,6 +96,8 @@ bool nzk_gpu_msm(void *context, nzk_point *out, const nzk_scalar *scalars, size_
     else if (gpu->work.status == NZK_OK)
         sum_rows(gpu, out, scalars, rows, points, count, lasting);
     const bool done = gpu->work.status == NZK_OK;
+    if (!done) /* it is not used again, and other processes may need its memory */
+        free_buffers(gpu);
     (void)pthread_mutex_unlock(&gpu->lock);
     return done;
 }
@@ -165,10 +175,7 @@ void nzk_gpu_close(nzk_gpu *gpu)
 {
     if (!gpu)
         return;
-    nzk_gpu_workspace_free(&gpu->work);
-    nzk_gpu_buffer_free(&gpu->work, &gpu->passing_points);
-    for (size_t k = 0; k < KEPT_ARRAYS; k++)
-        nzk_gpu_buffer_free(&gpu->work, &gpu->kept[k].copy);
+    free_buffers(gpu);
     (void)pthread_mutex_destroy(&gpu->lock);
     free(gpu);
 }

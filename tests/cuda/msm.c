@@ -224,6 +224,7 @@ static void the_cpu_takes_over_after_a_fault(void **state)
         assert_memory_equal(&found[k], &wanted, sizeof wanted);
         assert_int_equal(simulator.calls > before, k < 2);
         assert_int_equal(nzk_gpu_failure(gpu) != NULL, k > 0);
+        assert_int_equal(simulator.bytes_held == 0, k > 0);
     }
     nzk_msm_use_device(NULL);
     nzk_gpu_close(gpu);
