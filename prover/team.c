@@ -1,5 +1,7 @@
 #include "prover/team.h"
 
+#include <string.h>
+
 static void broadcast_alone(void *data, size_t size, unsigned from)
 {
     (void)data;
@@ -57,6 +59,13 @@ nzk_status nzk_team_share_bytes(const nzk_team *team, nzk_status status, nzk_byt
     if (status == NZK_OK && size > 0)
         team->broadcast(bytes->data, size, 0);
     return status;
+}
+
+bool nzk_team_matches(const nzk_team *team, nzk_digest own)
+{
+    nzk_digest leaders = own;
+    team->broadcast(&leaders, sizeof leaders, 0);
+    return memcmp(&own, &leaders, sizeof own) == 0;
 }
 
 /* The embedding and the head may share their matrix, so both go to the leader, where they count as

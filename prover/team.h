@@ -5,6 +5,7 @@
 #define NZK_PROVER_TEAM_H
 
 #include "src/base/bytes.h"
+#include "src/base/hash.h"
 #include "src/base/status.h"
 
 /* What became of one item of work. */
@@ -44,6 +45,9 @@ nzk_status nzk_team_share(const nzk_team *team, unsigned from, nzk_status status
 /* The same from the leader, for bytes of any length. The others' start as {0}. */
 nzk_status nzk_team_share_bytes(const nzk_team *team, nzk_status status, nzk_bytes *bytes,
                                 nzk_error *error);
+
+/* Whether the leader passed the same digest. */
+bool nzk_team_matches(const nzk_team *team, nzk_digest own);
 
 /* The member that runs the layer while the answer is decoded, and has first call on its proof. */
 unsigned nzk_team_owner(const nzk_team *team, uint32_t layer, uint32_t layer_count);

@@ -123,6 +123,16 @@ static nzk_status check_present(filing *files, const batch *work, const nzk_requ
     return NZK_OK;
 }
 
+static nzk_status check_new_opening(const filing *files, nzk_error *error)
+{
+    if (nzk_file_exists(files->opening_path))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s exists without its archive, and an opening is never overwritten; "
+                        "remove it if an interrupted run left it",
+                        files->opening_path);
+    return nzk_file_check_writable(files->opening_path, NZK_WRITE_NEW, error);
+}
+
 /* Reports a line that needs no proof. */
 static bool needs_proving(batch *work, const nzk_listed_request *item)
 {
@@ -139,7 +149,7 @@ static bool needs_proving(batch *work, const nzk_listed_request *item)
     else if (status == NZK_OK)
         status = nzk_file_check_writable(files.archive_path, NZK_WRITE_NEW, &error);
     if (status == NZK_OK && !present && files.opening_path != NULL)
-        status = nzk_file_check_writable(files.opening_path, NZK_WRITE_NEW, &error);
+        status = check_new_opening(&files, &error);
     if (status != NZK_OK)
         report_fault(work, item, error.message);
     else if (present)
@@ -264,6 +274,21 @@ static nzk_status read_list(batch *work, const nzk_team *team, nzk_error *error)
     return status;
 }
 
+/* Also checks the layers that do not stay in memory. A member with damaged weights would fail its
+ * lines at once, and so take nearly all of them from the others. */
+static nzk_status load_model(const nzk_provider *provider, nzk_error *error)
+{
+    nzk_status status = nzk_provider_preload(provider, &nzk_team_alone, error);
+    uint32_t layers = nzk_layer_count(&provider->description);
+    for (uint32_t layer = 0; status == NZK_OK && layer < layers; layer++) {
+        const nzk_layer_weights *weights = NULL;
+        status = nzk_provider_hold(&weights, provider, layer, error);
+        if (status == NZK_OK)
+            nzk_provider_release(provider, layer);
+    }
+    return status;
+}
+
 static nzk_status prepare_leader(batch *work, nzk_error *error)
 {
     work->claimed = calloc(work->list.count, sizeof *work->claimed);
@@ -287,8 +312,7 @@ nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
     if (status == NZK_OK)
         status = nzk_open_provider(&work.provider, arguments, team, error);
     if (status == NZK_OK)
-        status = nzk_team_agree(team, nzk_provider_preload(&work.provider, &nzk_team_alone, error),
-                                error);
+        status = nzk_team_agree(team, load_model(&work.provider, error), error);
     if (status == NZK_OK)
         status = nzk_team_share(team, 0, team->rank == 0 ? prepare_leader(&work, error) : NZK_OK,
                                 NULL, 0, error);

@@ -8,7 +8,7 @@
 extern const nzk_command nzk_commit_command, nzk_run_command, nzk_prove_command, nzk_answer_command;
 
 /* `prove` for a member of any team. With `resumable`, proofs are saved as they are made, and those
- * of an interrupted run are taken up. */
+ * of an interrupted run are taken up. Its first call on the team is nzk_team_agree. */
 int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool resumable);
 
 /* `prove --requests`. A bad line is reported at once, and counted in the leader's *bad_lines. */

@@ -31,10 +31,8 @@ static nzk_status check_one_key(const nzk_provider *provider, const nzk_team *te
     nzk_hash_start(&hasher);
     nzk_hash_add(&hasher, &provider->key.card->id, sizeof(nzk_digest));
     nzk_hash_add(&hasher, provider->key.secret, sizeof provider->key.secret);
-    nzk_digest own = nzk_hash_finish(&hasher), leaders = own;
-    team->broadcast(&leaders, sizeof leaders, 0);
     nzk_status status = NZK_OK;
-    if (memcmp(&own, &leaders, sizeof own) != 0)
+    if (!nzk_team_matches(team, nzk_hash_finish(&hasher)))
         status = nzk_fail(error, NZK_BAD_INPUT, "%s is not the key that rank 0 has",
                           provider->source.key_path);
     return nzk_team_agree(team, status, error);
@@ -56,6 +54,30 @@ nzk_status nzk_open_provider(nzk_provider *out, const nzk_arguments *arguments,
     return status == NZK_OK && source.key_path != NULL ? check_one_key(out, team, error) : status;
 }
 
+nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team *team,
+                                 nzk_error *error)
+{
+    /* Only the leader opens the files of a request, so their names may differ. */
+    static const struct {
+        const char *name;
+        bool by_value;
+    } shared[] = {{"max-tokens", true}, {"temperature", true}, {"nonce", true},
+                  {"split", false},     {"defer", false},      {"private-prompt", false},
+                  {"requests", false}};
+    nzk_status status = NZK_OK;
+    for (size_t i = 0; i < sizeof shared / sizeof *shared; i++) {
+        const char *name = shared[i].name;
+        nzk_digest own = {0};
+        if (nzk_option_given(arguments, name)) {
+            const char *value = shared[i].by_value ? nzk_option_text(arguments, name) : "";
+            own = nzk_sha256(value, strlen(value));
+        }
+        if (!nzk_team_matches(team, own))
+            status = nzk_fail(error, NZK_BAD_INPUT, "--%s is not as on rank 0", name);
+    }
+    return nzk_team_agree(team, status, error);
+}
+
 nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *arguments,
                                     nzk_error *error)
 {
@@ -64,12 +86,8 @@ nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *argum
     return nzk_option_settings(&out->settings, arguments, error);
 }
 
-nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, const nzk_team *team,
-                            nzk_error *error)
+static nzk_status read_prompt(nzk_request *out, const nzk_arguments *arguments, nzk_error *error)
 {
-    nzk_status status = nzk_read_request_options(out, arguments, error);
-    if (status != NZK_OK)
-        return status;
     if (!nzk_option_given(arguments, "prompt") && !nzk_option_given(arguments, "prompt-file"))
         return nzk_fail(error, NZK_BAD_INPUT, "--prompt TEXT or --prompt-file FILE is needed");
     if (out->settings.max_tokens == 0)
@@ -77,8 +95,15 @@ nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, co
     if (out->settings.temperature > 0 && out->settings.nonce_size == 0)
         return nzk_fail(error, NZK_BAD_INPUT,
                         "--temperature needs --nonce HEX: the client's nonce fixes the draw");
-    if (team->rank == 0)
-        status = nzk_option_prompt(&out->prompt, arguments, error);
+    return nzk_option_prompt(&out->prompt, arguments, error);
+}
+
+nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, const nzk_team *team,
+                            nzk_error *error)
+{
+    nzk_status status = nzk_read_request_options(out, arguments, error);
+    if (status == NZK_OK && team->rank == 0)
+        status = read_prompt(out, arguments, error);
     return nzk_team_share_bytes(team, status, &out->prompt, error);
 }
 

@@ -25,6 +25,11 @@ nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_e
 nzk_status nzk_open_provider(nzk_provider *out, const nzk_arguments *arguments,
                              const nzk_team *team, nzk_error *error);
 
+/* Fails on every member unless all were given the leader's settings and modes. Otherwise their
+ * proofs would not fit together, or one would publish a prompt that is private. */
+nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team *team,
+                                 nzk_error *error);
+
 /* The settings and modes alone, any of which may be missing. */
 nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *arguments,
                                     nzk_error *error);

@@ -72,6 +72,20 @@ static nzk_status seal(proving *work, nzk_error *error)
     return status == NZK_OK ? nzk_job_seal(work->job, &seed, error) : status;
 }
 
+/* The opening comes second: after a kill, a receipt without its opening is replaced, while an
+ * opening without its receipt would stop the next run. */
+static nzk_status keep_receipt(const proving *work, const char *opening_path, nzk_error *error)
+{
+    nzk_status status = nzk_save_archive(work->keep_path, &work->job->archive, NULL,
+                                         NZK_WRITE_SECRET, NULL, NULL, error);
+    if (status != NZK_OK || opening_path == NULL)
+        return status;
+    status = nzk_prompt_opening_write(opening_path, &work->job->prompt, error);
+    if (status != NZK_OK)
+        (void)unlink(work->keep_path);
+    return status;
+}
+
 /* A resumable run saves its receipt, with the opening, before the first proof. */
 static nzk_status start_keeping(proving *work, nzk_error *error)
 {
@@ -79,8 +93,7 @@ static nzk_status start_keeping(proving *work, nzk_error *error)
     const char *opening_path = work->opening_path;
     work->opening_path = NULL;
     if (!work->resuming)
-        return nzk_save_archive(work->keep_path, archive, NULL, 0, opening_path, &work->job->prompt,
-                                error);
+        return keep_receipt(work, opening_path, error);
     if (nzk_manifest_compare(&archive->manifest, &work->kept.manifest, error) != NZK_OK) {
         nzk_error_prefix(error, "%s was made with another key; remove it to start again",
                          work->keep_path);
@@ -162,6 +175,8 @@ int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool re
     nzk_error error;
     size_t bad_lines = 0;
     nzk_status status = nzk_team_agree(team, nzk_start_machine(arguments, true, &error), &error);
+    if (status == NZK_OK)
+        status = nzk_check_one_request(arguments, team, &error);
     if (status == NZK_OK && nzk_option_given(arguments, "requests"))
         status = nzk_prove_requests(&bad_lines, arguments, team, &error);
     else if (status == NZK_OK)

@@ -7,6 +7,7 @@
 
 static nzk_team team;
 static int real_stderr = -1;
+static bool took_part;
 
 /* Every rank reads the same command line; only the leader is heard about it. */
 static void fall_silent(void)
@@ -22,9 +23,19 @@ static void fall_silent(void)
 
 static int run_prove(const nzk_arguments *arguments)
 {
+    took_part = true;
     if (real_stderr >= 0)
         dup2(real_stderr, STDERR_FILENO);
     return nzk_prove_main(arguments, &team, true);
+}
+
+/* Ranks with a good command line wait for all others in nzk_prove_main's first agreement. */
+static void call_off(nzk_status status, nzk_error *error)
+{
+    if (status == NZK_OK)
+        status = nzk_fail(error, NZK_BAD_INPUT,
+                          "its command line is not a valid `prove`; run it alone to see why");
+    (void)nzk_team_agree(&team, status, error);
 }
 
 int main(int argc, char **argv)
@@ -48,6 +59,8 @@ int main(int argc, char **argv)
     nzk_terminal_start(program.name);
     int code =
         status == NZK_OK ? nzk_program_main(&program, argc, argv) : nzk_exit_code(status, &error);
+    if (!took_part)
+        call_off(status, &error);
     nzk_ranks_leave();
     return team.rank == 0 ? code : NZK_EXIT_OK;
 }

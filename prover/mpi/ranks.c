@@ -8,6 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "prover/memory.h"
 #include "src/base/parallel.h"
 #include "src/terminal/terminal.h"
 
@@ -128,6 +129,8 @@ static void serve_outcome(const nzk_desk *desk, int rank)
         MPI_Abort(MPI_COMM_WORLD, NZK_EXIT_ERROR);
     }
     receive_from(rank, NZK_TAG_DATA, outcome.data.data, cover.size);
+    if (outcome.status != NZK_OK)
+        nzk_error_prefix(&outcome.error, "rank %d", rank);
     desk->deliver(desk->context, cover.item, &outcome);
     free(outcome.data.data);
 }
@@ -167,14 +170,15 @@ static void share_out(const nzk_desk *leaders, nzk_desk_work *work, void *contex
         pthread_join(server, NULL);
 }
 
-/* By default, the ranks on one machine divide its cores. */
-static void share_cores(void)
+/* By default, the ranks on one machine divide its cores and its memory. */
+static void share_machine(void)
 {
     MPI_Comm machine;
     int neighbours = 1;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
+    nzk_memory_share((unsigned)neighbours);
     long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
     if (share < (long)nzk_threads())
         nzk_threads_set(share > 1 ? (unsigned)share : 1);
@@ -189,7 +193,7 @@ nzk_status nzk_ranks_join(nzk_team *out, int *argc, char ***argv, nzk_error *err
     *out = (nzk_team){(unsigned)own_rank, (unsigned)rank_count, broadcast, least, share_out};
     if (provided < MPI_THREAD_SERIALIZED)
         return nzk_fail(error, NZK_SYSTEM, "this MPI was built without support for threads");
-    share_cores();
+    share_machine();
     return NZK_OK;
 }
 

@@ -17,6 +17,16 @@ launch() { timeout 300 mpirun --quiet --oversubscribe --bind-to none "$@"; }
 # on_ranks COUNT OPTION...
 on_ranks() { launch -n "$1" nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" "${@:2}"; }
 
+# on_unlike_ranks OPTION... : OPTION...: the options of rank 0, then of rank 1.
+on_unlike_ranks() {
+    local start=(-n 1 nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" -o out) words=() word
+    for word; do
+        words+=("$word")
+        [[ $word != : ]] || words+=("${start[@]}")
+    done
+    launch "${start[@]}" "${words[@]}"
+}
+
 # wait_for COMMAND...
 wait_for() {
     local tries
@@ -77,6 +87,7 @@ test_requests_are_spread_and_skipped() {
 test_a_second_run_keeps_the_proofs_of_a_run_that_died() {
     local ask=("${ASK[@]}" --private-prompt opening) kept proof
     lose_a_rank "${ask[@]}"
+    assert_equal "$(stat -c %a a.nzk.partial)" 600
     cp a.nzk.partial "$SCRATCH/kept.nzk"
     kept=$(proofs_of a.nzk.partial)
     expect 0 on_ranks 2 "${ask[@]}" -o a.nzk --timings --json
@@ -94,6 +105,47 @@ test_the_run_of_another_request_is_not_taken_up() {
     expect 0 on_ranks 1 --prompt A --max-tokens 1 -o a.nzk
     assert_equal "$err" ""
     expect 0 verify_toy a.nzk --prompt A
+}
+
+test_a_receipt_whose_opening_was_never_written_is_replaced() {
+    prove_toy "${ASK[@]}" --private-prompt "$SCRATCH/lost" --defer -o a.nzk.partial >/dev/null
+    expect 0 on_ranks 2 "${ASK[@]}" --private-prompt opening -o a.nzk
+    expect 0 verify_toy a.nzk --opening opening
+}
+
+test_ranks_must_have_one_request() {
+    local ask=(--prompt A --max-tokens 1) option
+    for option in --split --defer "--nonce $NONCE" "--temperature 1" "--private-prompt opening" \
+        "--requests list"; do
+        # shellcheck disable=SC2086 # an option and its value
+        expect_error "rank 1: ${option% *} is not as on rank 0" \
+            on_unlike_ranks "${ask[@]}" : "${ask[@]}" $option
+    done
+    expect_error "rank 1: --max-tokens is not as" on_unlike_ranks "${ask[@]}" : --max-tokens 2
+    echo '{"id": "a", "prompt": "Swordfish", "max_tokens": 1}' >list
+    expect_error "rank 1: --private-prompt is not as" \
+        on_unlike_ranks --requests list --private-prompt openings : --requests list
+    assert_equal "$(files_here)" list
+}
+
+test_only_rank_0_needs_the_prompt() {
+    expect 0 on_unlike_ranks --prompt A --max-tokens 1 : --max-tokens 1
+    expect 0 verify_toy out --prompt A
+}
+
+test_one_bad_command_line_ends_all_ranks() {
+    expect_error "rank 1: its command line" on_unlike_ranks "${ASK[@]}" : --promt A
+    expect_error "unknown option" on_unlike_ranks --promt A : "${ASK[@]}"
+}
+
+test_damaged_weights_on_one_rank_stop_a_batch_before_it_starts() {
+    copy_model "$TOY_MODEL" other
+    change_weights other
+    echo '{"id": "a", "prompt": "A", "max_tokens": 1}' >list
+    local rest=(--key "$KEY" --requests list --memory 0.001 -o out) prove=(-n 1 nzk-prover-mpi prove)
+    expect_error "rank 1: $KEY was made for other weights" launch \
+        "${prove[@]}" "$TOY_MODEL" "${rest[@]}" : "${prove[@]}" other "${rest[@]}"
+    assert_absent out
 }
 
 test_a_fault_on_any_rank_is_told_once() {

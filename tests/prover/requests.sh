@@ -89,6 +89,8 @@ test_private_prompts_get_a_folder_of_openings() {
     assert_equal "$(stat -c %a openings/a.opening)" 600
     expect 0 prove_toy --requests list --private-prompt openings -o out --json
     assert_json .status skipped
+    rm out/a.nzk
+    expect_error "exists without its archive" prove_toy --requests list --private-prompt openings -o out
 }
 
 run_tests "$@"
