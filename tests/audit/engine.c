@@ -55,6 +55,19 @@ static void a_failure_stays(void **state)
     nzk_audit_free(audit);
 }
 
+static void a_rejected_archive_is_not_challenged(void **state)
+{
+    (void)state;
+    nzk_audit *audit = open_audit(auditor, tampered);
+    nzk_audit_ask_layer(audit, 2, NZK_WHOLE);
+    assert_int_equal(run(audit), NZK_VERDICT_REJECTED);
+    nzk_error error;
+    assert_fails(
+        nzk_audit_write_challenge(audit, &(nzk_triage){0}, test_temp_path("challenge"), &error),
+        NZK_REJECTED, &error, "C3 layer proofs failed");
+    nzk_audit_free(audit);
+}
+
 static void nothing_is_accepted_without_an_expected_model(void **state)
 {
     (void)state;
@@ -197,6 +210,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_add_up_and_only_all_layers_accept),
         cmocka_unit_test(a_failure_stays),
+        cmocka_unit_test(a_rejected_archive_is_not_challenged),
         cmocka_unit_test(nothing_is_accepted_without_an_expected_model),
         cmocka_unit_test(a_tampered_block_is_caught_at_the_rate_that_is_shown),
         cmocka_unit_test(cancelling_passes_nothing_and_can_be_resumed),

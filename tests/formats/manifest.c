@@ -80,6 +80,19 @@ static void no_changed_byte_goes_unnoticed(void **state)
     nzk_bytes_free(&text);
 }
 
+static void a_chain_cut_short_is_another_chain(void **state)
+{
+    (void)state;
+    nzk_archive archive;
+    nzk_error error;
+    sample_archive(&archive, 0);
+    nzk_manifest shorter = archive.manifest;
+    shorter.layer_count--;
+    assert_fails(nzk_manifest_compare(&shorter, &archive.manifest, &error), NZK_REJECTED, &error,
+                 "number of layers");
+    nzk_archive_free(&archive);
+}
+
 static void assert_repeats_refused(const char *old, const char *start, const char *piece,
                                    size_t count, const char *end, const char *message)
 {
@@ -155,6 +168,7 @@ static const edit edits[] = {
     {"negative number", "[4, 5]", "[4, -5]", "answer_tokens is \"-5\""},
     {"quoted number", "[4, 5]", "[4, \"5\"]", "plain whole number"},
     {"number that would wrap", "[4, 5]", "[4, 4294967301]", "4294967301"},
+    {"no prompt", "[1, 2, 3]", "[]", "prompt_tokens has 0 items"},
     {"no answer", "[4, 5]", "[]", "answer_tokens has 0 items"},
     {"list for a text", "\" four five\"", "[a]", "answer has a list"},
     {"other word for false", "split: false", "split: no", "true or false"},
@@ -193,6 +207,7 @@ int main(void)
         cmocka_unit_test(every_mode_reads_back),
         cmocka_unit_test(every_character_reads_back),
         cmocka_unit_test(no_changed_byte_goes_unnoticed),
+        cmocka_unit_test(a_chain_cut_short_is_another_chain),
         cmocka_unit_test(deep_nesting_is_refused),
         cmocka_unit_test(a_million_values_are_refused),
         cmocka_unit_test(too_many_tokens_are_refused),

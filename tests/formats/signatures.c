@@ -309,6 +309,24 @@ static void a_backdated_or_moved_stamp_is_rejected(void **state)
     nzk_archive_free(&archive);
 }
 
+static void a_stamp_of_another_version_or_with_no_time_is_rejected(void **state)
+{
+    (void)state;
+    static const char *const edits[][3] = {
+        {"\2\1\1\6\3*\3\4", "\2\1\2\6\3*\3\4", "not of version 1"}, /* before the policy */
+        {"\30\0172", "\30\017x", "time is malformed"},
+    };
+    for (size_t i = 0; i < sizeof edits / sizeof *edits; i++) {
+        nzk_archive archive;
+        nzk_error error;
+        assert_ok(stamp(&archive, REPLY, &error), &error);
+        replace_text(&archive.timestamps[0], edits[i][0], edits[i][1]);
+        assert_fails(check_stamp(&(nzk_timestamp){0}, &archive, NULL, &error), NZK_REJECTED, &error,
+                     edits[i][2]);
+        nzk_archive_free(&archive);
+    }
+}
+
 typedef struct {
     const char *name, *commands, *message;
 } bad_reply;
@@ -318,6 +336,11 @@ static const bad_reply bad_replies[] = {
      "for another manifest"},
     {"reply with SHA-1", QUERY "-cert -sha1; " REPLY, "is not SHA-256"},
     {"refusal", QUERY "-cert -sha384; " REPLY, "the authority refused"},
+    {"reply with two signers",
+     REPLY " -token_out; openssl cms -resign -inform DER -in r.tsr -signer tsa2.pem "
+           "-inkey tsa2.key -outform DER -out two.der; "
+           "openssl ts -reply -config tsa.cnf -token_in -in two.der -out r.tsr 2>log",
+     "exactly one signature"},
     {"request as a reply", "cp q.tsq r.tsr", "this is the request"},
     {"cut reply", REPLY "; truncate -s 300 r.tsr", "damaged"},
     {"reply with more after it", REPLY "; echo >>r.tsr", "damaged"},
@@ -349,6 +372,7 @@ int main(void)
         cmocka_unit_test(a_stamp_outlives_its_certificates),
         cmocka_unit_test(a_reply_without_a_certificate_needs_it_given),
         cmocka_unit_test(a_backdated_or_moved_stamp_is_rejected),
+        cmocka_unit_test(a_stamp_of_another_version_or_with_no_time_is_rejected),
     };
     return run_with_table(tests, bad_reply_is_not_attached, bad_replies, make_keys);
 }

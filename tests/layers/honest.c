@@ -174,6 +174,22 @@ static void impossible_claims_are_refused(void **state)
     small_model_free(model);
 }
 
+static void a_boundary_off_the_curve_is_refused(void **state)
+{
+    (void)state;
+    small_model *model = small_model_new(small_description(NZK_GPT2), 9);
+    small_model_answer(model, 2, 1);
+    small_trial trial = small_trial_start(model, SMALL_BLOCK, NZK_WHOLE, NULL);
+    nzk_bytes proof = small_trial_prove(&trial);
+    memset(&trial.claim.input, 0xff, sizeof trial.claim.input);
+    nzk_opening *opening;
+    nzk_error error;
+    assert_fails(nzk_layer_verify(&opening, &trial.claim, proof.data, proof.size, &error),
+                 NZK_REJECTED, &error, "boundary commitment is not a point");
+    nzk_bytes_free(&proof);
+    small_model_free(model);
+}
+
 static void a_claim_too_costly_to_check_is_refused_at_once(void **state)
 {
     (void)state;
@@ -208,6 +224,7 @@ int main(void)
         cmocka_unit_test(a_proof_binds_every_part_of_its_claim),
         cmocka_unit_test(every_element_of_a_proof_counts_and_is_fresh),
         cmocka_unit_test(impossible_claims_are_refused),
+        cmocka_unit_test(a_boundary_off_the_curve_is_refused),
         cmocka_unit_test(a_claim_too_costly_to_check_is_refused_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
