@@ -49,7 +49,7 @@ static nzk_status run_layer(pass *state, uint32_t layer, size_t first, size_t co
                                             job->outputs[layer - 1] + offset, batch, error);
     }
     nzk_provider_release(job->provider, layer);
-    return status;
+    return nzk_job_conceal(job, status, error);
 }
 
 /* Takes `count` positions from `first` through the embedding and every block. */
@@ -96,7 +96,7 @@ static nzk_status run_head(uint32_t *tokens, nzk_job *job, size_t first, size_t 
     }
     free(logits);
     nzk_provider_release(job->provider, run.layer);
-    return status;
+    return nzk_job_conceal(job, status, error);
 }
 
 /* The model's tokens for `count` positions from `first`. The leader owns the head. */

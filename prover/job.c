@@ -128,6 +128,18 @@ nzk_status nzk_job_start(nzk_job **out, const nzk_provider *provider, const nzk_
     return settle(out, team, status, error);
 }
 
+nzk_status nzk_job_conceal(const nzk_job *job, nzk_status status, nzk_error *error)
+{
+    const nzk_provider *provider = job->provider;
+    bool secret =
+        provider->description.hidden_weights || job->archive.manifest.statement.private_prompt;
+    if (status != NZK_BAD_INPUT || provider->source.key_path == NULL || !secret)
+        return status;
+    return nzk_fail(error, status,
+                    "a value is outside the model's number formats; `nzk-prover run --card` on "
+                    "this request shows the provider which");
+}
+
 void nzk_job_free(nzk_job *job)
 {
     if (job == NULL)

@@ -33,7 +33,7 @@ nzk_status nzk_settings_check(const nzk_settings *settings, nzk_error *error);
 nzk_status nzk_job_start(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
                          const nzk_request *request, nzk_error *error);
 
-/* The same from token ids. The request's prompt is not looked at. */
+/* The same from token ids. The request's prompt is copied, and not tokenised. */
 nzk_status nzk_job_start_tokens(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
                                 const nzk_request *request, const uint32_t *tokens, size_t count,
                                 nzk_error *error);
@@ -43,6 +43,11 @@ static inline nzk_statement *nzk_job_statement(nzk_job *job)
 {
     return &job->archive.manifest.statement;
 }
+
+/* For the status of a step that computed on the job's values. NZK_BAD_INPUT then means that one
+ * left its format, and the message says which, where and by how much. Where a key hides the weights
+ * or the prompt, this puts one fixed text in its place. Returns the status. */
+nzk_status nzk_job_conceal(const nzk_job *job, nzk_status status, nzk_error *error);
 
 /* Decodes the answer, a token at a time. */
 nzk_status nzk_job_decode(nzk_job *job, nzk_error *error);

@@ -11,8 +11,14 @@ bool nzk_manifest_serves(const nzk_manifest *manifest, const nzk_provider *provi
 
 nzk_run_seed nzk_run_seed_of(const nzk_manifest *manifest, const nzk_prompt_opening *opening);
 
-/* Runs the statement again and returns the sealed job. NZK_BAD_INPUT unless the model makes the
- * same choices and the manifest comes out the same in every field. */
+/* NZK_BAD_INPUT unless the provider's key sealed this statement. It reads no weight, compares in
+ * constant time, and has one message for every forgery. Call it before anything in a manifest from
+ * outside reaches the model: whether the model agrees with a forged answer tells its logits. */
+nzk_status nzk_manifest_authenticate(const nzk_manifest *manifest, const nzk_provider *provider,
+                                     const nzk_prompt_opening *opening, nzk_error *error);
+
+/* Authenticates the receipt, runs its statement again and returns the sealed job. NZK_BAD_INPUT,
+ * with the message of a forgery, unless the manifest comes out the same in every field. */
 nzk_status nzk_job_reproduce(nzk_job **out, const nzk_provider *provider,
                              const nzk_manifest *receipt, const nzk_prompt_opening *opening,
                              nzk_error *error);

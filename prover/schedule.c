@@ -80,7 +80,8 @@ static nzk_status prove_task(nzk_bytes *proof, nzk_timings *phases, nzk_job *job
     if (status == NZK_OK)
         status = nzk_provider_hold(&secret.weights, provider, item->layer, error);
     if (status == NZK_OK) {
-        status = nzk_layer_prove(proof, phases, &claim, &secret, error);
+        status =
+            nzk_job_conceal(job, nzk_layer_prove(proof, phases, &claim, &secret, error), error);
         nzk_provider_release(provider, item->layer);
     }
     OPENSSL_clear_free(blinders, size);

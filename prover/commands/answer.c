@@ -49,8 +49,15 @@ static nzk_status read_inputs(answering *work, nzk_error *error)
         status = nzk_open_provider(&work->provider, arguments, &nzk_team_alone, error);
     if (status == NZK_OK)
         status = nzk_check_archive_path(nzk_option_text(arguments, "output"), arguments, error);
-    return status == NZK_OK ? nzk_provider_preload(&work->provider, &nzk_team_alone, error)
-                            : status;
+    if (status != NZK_OK)
+        return status;
+    /* nzk_job_reproduce checks this too, but a forger must not even have the weights loaded. */
+    status =
+        nzk_manifest_authenticate(&work->receipt.manifest, &work->provider, &work->opening, error);
+    if (status == NZK_OK)
+        return nzk_provider_preload(&work->provider, &nzk_team_alone, error);
+    nzk_error_prefix(error, "cannot reproduce the receipt");
+    return status;
 }
 
 /* The reply is the receipt with the new proofs, so its signatures and time stamps still hold.
@@ -117,9 +124,8 @@ const nzk_command nzk_answer_command = {
     .name = "answer",
     .operands = "MODEL RECEIPT.nzk (--challenge FILE | --layers LIST)",
     .summary = "prove chosen layers of a receipt, with its embedding and head",
-    .details =
-        "The reply keeps the receipt's signatures and time stamps. A receipt that this model "
-        "and key do not reproduce is refused.",
+    .details = "The reply keeps the receipt's signatures and time stamps. A receipt that this key "
+               "did not write, or that was changed since, is refused.",
     .least_operands = 2,
     .most_operands = 2,
     .options = options,

@@ -115,6 +115,11 @@ static nzk_status check_present(filing *files, const batch *work, const nzk_requ
         return nzk_fail(error, NZK_BAD_INPUT,
                         "%s is there, but for another model, prompt or setting; it is kept",
                         files->archive_path);
+    status = nzk_manifest_authenticate(&archive->manifest, &work->provider, &files->opening, error);
+    if (status != NZK_OK) {
+        nzk_error_prefix(error, "%s is there, and is kept", files->archive_path);
+        return status;
+    }
     for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
         if (!nzk_archive_has_layer(archive, layer) && !nzk_option_given(work->arguments, "defer"))
             return nzk_fail(error, NZK_BAD_INPUT,

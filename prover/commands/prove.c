@@ -37,6 +37,15 @@ static bool find_interrupted_run(proving *work)
                                &work->kept_opening);
 }
 
+static nzk_status about_kept(nzk_status status, const proving *work, nzk_error *error)
+{
+    if (status != NZK_BAD_INPUT && status != NZK_REJECTED)
+        return status;
+    return nzk_fail(error, NZK_BAD_INPUT,
+                    "%s was made with another key, or was changed; remove it to start again",
+                    work->keep_path);
+}
+
 static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
 {
     nzk_status status = nzk_check_archive_path(work->path, work->arguments, error);
@@ -51,7 +60,11 @@ static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
         status = nzk_check_archive_path(work->keep_path, work->arguments, error);
         work->resuming = status == NZK_OK && find_interrupted_run(work);
     }
-    if (status != NZK_OK || work->opening_path == NULL || work->resuming)
+    if (work->resuming)
+        return about_kept(nzk_manifest_authenticate(&work->kept.manifest, &work->provider,
+                                                    &work->kept_opening, error),
+                          work, error);
+    if (status != NZK_OK || work->opening_path == NULL)
         return status;
     if (nzk_file_exists(work->opening_path))
         return nzk_fail(error, NZK_BAD_INPUT,
@@ -94,11 +107,9 @@ static nzk_status start_keeping(proving *work, nzk_error *error)
     work->opening_path = NULL;
     if (!work->resuming)
         return keep_receipt(work, opening_path, error);
-    if (nzk_manifest_compare(&archive->manifest, &work->kept.manifest, error) != NZK_OK) {
-        nzk_error_prefix(error, "%s was made with another key; remove it to start again",
-                         work->keep_path);
-        return NZK_BAD_INPUT;
-    }
+    nzk_status status = nzk_manifest_compare(&archive->manifest, &work->kept.manifest, error);
+    if (status != NZK_OK)
+        return about_kept(status, work, error);
     uint32_t count = 0;
     for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
         count += nzk_archive_has_layer(&work->kept, layer);
@@ -198,7 +209,9 @@ static const nzk_option options[] = {
     NZK_OPTIONS_REQUEST,
     {"requests", "FILE", "prove each line of a JSON Lines file, into OUT/ID.nzk", 0, 0},
     {"private-prompt", "OPENING",
-     "keep the prompt out of the archive, and write it to this new file; with --requests, a folder",
+     "keep the prompt out of the archive, and write it to this new file; with --requests, a "
+     "folder. "
+     "--json still prints its tokens",
      0, 0},
     {"split", NULL, "prove each block's attention and MLP apart", 0, 0},
     {"thin", NULL, "leave out the model's card", 0, 0},

@@ -36,31 +36,82 @@ test_the_reply_keeps_the_card_and_the_signatures() {
     expect 0 nzk verify reply.nzk --model "$(<"$SCRATCH/toy.id")" --signer signer.pub
 }
 
+REFUSAL="nzk-prover: cannot reproduce the receipt: this key did not write it, or it was changed since"
+
+# expect_refusal RECEIPT [OPTION...]
 expect_refusal() {
-    expect_error "cannot reproduce the receipt" answer_toy "$1" --layers 1 -o reply.nzk
-    assert_contains "$err" "$2"
+    expect 2 answer_toy "$@" --layers 1 --json -o reply.nzk
+    assert_equal "$out$err" "$REFUSAL"
     assert_absent reply.nzk
 }
 
-test_a_receipt_that_cannot_be_reproduced_is_refused() {
+# forge RECEIPT SED-SCRIPT: writes forged.nzk.
+forge() {
+    member "$1" manifest.yaml | sed -E "$2" >manifest.yaml
+    ! cmp -s manifest.yaml <(member "$1" manifest.yaml) || fail "$2 changes nothing"
+    tar --zstd -cf forged.nzk manifest.yaml
+}
+
+# With damaged weights, any use of them would end in another message.
+test_every_forged_statement_gets_one_refusal_before_the_weights_are_read() {
+    prove_toy "${ASK[@]}" --nonce "$NONCE" --temperature 0.5 --defer --thin -o real.nzk >/dev/null
+    copy_model "$TOY_MODEL" damaged
+    change_weights damaged
+    local TOY_MODEL=damaged change zeros
+    expect_error "other weights" answer_toy real.nzk --layers 1 -o reply.nzk
+    zeros=$(printf '0%.0s' {1..64})
+    for change in 's/ROMEO/ROMEA/' 's/(prompt_tokens: \[)82/\183/' 's/(answer: ")/\1x/' \
+        's/(answer_tokens: \[)[0-9]+/\10/' 's/(answer_tokens: \[)[0-9]+/\199999/' \
+        's/max_tokens: 3/max_tokens: 4/' 's/(temperature:) .*/\1 0.6/' 's/0e0f/0e0e/' \
+        's/stop: limit/stop: end-token/' "s/(salt:) .*/\\1 $zeros/" \
+        "s/(output_blinder:) .*/\\1 $zeros/"; do
+        forge real.nzk "$change"
+        expect_refusal forged.nzk
+    done
+}
+
+test_a_true_statement_over_other_layers_gets_the_same_refusal() {
+    local field
+    for field in boundary chain; do
+        forge "$RECEIPT" "0,/$field: .*/s//$field: $(printf '0%.0s' {1..64})/"
+        expect_refusal forged.nzk
+    done
     cheat --tamper 2 --defer -o tampered.nzk >/dev/null
-    expect_refusal tampered.nzk "layer 2"
+    expect_refusal tampered.nzk
     cheat --wrong-token 1 --defer -o wrong.nzk >/dev/null
-    expect_refusal wrong.nzk "token 2 of its answer is not the model's choice"
-    tar --zstd -xf "$RECEIPT"
-    sed -i 's/max_tokens: 3/max_tokens: 4/' manifest.yaml
-    tar --zstd -cf early.nzk manifest.yaml
-    expect_refusal early.nzk "does not end where the model's does"
+    expect_refusal wrong.nzk
+}
+
+test_the_text_in_an_opening_does_not_reach_the_model() {
+    prove_toy "${ASK[@]}" --defer --private-prompt opening -o receipt.nzk >answer
+    sed 's/ROMEO:/and th/' opening >edited
+    expect 0 answer_toy receipt.nzk --opening edited --layers 1-4 -o first.nzk
+    assert_equal "$out" "$(<answer)"
+    expect 0 verify_toy first.nzk --opening opening
+    forge receipt.nzk 's/max_tokens: 3/max_tokens: 4/'
+    expect_refusal forged.nzk --opening opening
+}
+
+test_a_forgery_is_not_taken_for_finished_work() {
+    mkdir out
+    forge "$RECEIPT" 's/(answer: ")/\1x/'
+    mv forged.nzk out/a.nzk
+    expect_error "this key did not write it" prove_toy --requests - --defer -o out \
+        <<<'{"id": "a", "prompt": "ROMEO:", "max_tokens": 3}'
+}
+
+test_a_receipt_of_another_model_names_both() {
     local id
     id=$(nzk-prover commit "$TOY_MODEL" -o other)
-    KEY=other.key expect_refusal "$RECEIPT" "$id"
+    KEY=other.key expect_error "$id" answer_toy "$RECEIPT" --layers 1 -o reply.nzk
+    assert_contains "$err" "$(<"$SCRATCH/toy.id")"
 }
 
 test_another_key_of_a_public_model_cannot_answer() {
     nzk-prover commit "$TOY_MODEL" -o first --public >/dev/null
     nzk-prover commit "$TOY_MODEL" -o second --public >/dev/null
     KEY=first.key prove_toy "${ASK[@]}" --defer -o receipt.nzk >/dev/null
-    KEY=second.key expect_refusal receipt.nzk "differ"
+    KEY=second.key expect_refusal receipt.nzk
 }
 
 test_a_private_prompt_needs_its_own_opening() {

@@ -94,8 +94,24 @@ test_bad_formats() {
 test_a_range_too_narrow_names_the_option_that_widens_it() {
     expect 0 commit -o a --format final-norm=1
     expect_error "--format final-norm=" run_toy --card a.card "${ASK[@]}"
-    expect_error "--format final-norm=" nzk-prover prove "$TOY_MODEL" --key a.key "${ASK[@]}" -o a.nzk
+    expect 0 commit -o open --format final-norm=1 --public
+    KEY=open.key expect_error "--format final-norm=" prove_toy "${ASK[@]}" -o a.nzk
     assert_absent a.nzk
+}
+
+test_a_range_error_tells_nothing_of_hidden_values() {
+    local format reason="a value is outside the model's number formats; \`nzk-prover run --card\`"
+    reason+=" on this request shows the provider which"
+    for format in final-norm norm; do
+        commit -o "$format" --format "$format=1" >/dev/null
+        KEY=$format.key expect 2 prove_toy "${ASK[@]}" -o a.nzk
+        assert_equal "$err" "nzk-prover: $reason"
+        KEY=$format.key expect 2 prove_toy --requests - -o out --json \
+            <<<'{"id": "a", "prompt": "A", "max_tokens": 1}'
+        assert_json .reason "$reason"
+    done
+    commit -o open --format norm=1 --public >/dev/null
+    KEY=open.key expect_error "$reason" prove_toy "${ASK[@]}" --private-prompt opening -o a.nzk
 }
 
 test_calibration_fits_the_ranges_and_keeps_the_answer() {
