@@ -216,6 +216,18 @@ static void conclude(nzk_conversion *c)
     pthread_mutex_unlock(&c->lock);
 }
 
+/* Otherwise a large embedding would be resident twice, as cells and as integers. The bands of a
+ * transposed tensor share their pages, so those stay until the layer is whole. */
+static void drop_band(const nzk_stored_tensor *tensor, const band *b)
+{
+    if (tensor->transposed)
+        return;
+    nzk_stored_tensor part = *tensor;
+    part.data += b->first * tensor->stride * nzk_cell_size(tensor->type);
+    part.lines = b->lines;
+    nzk_cells_drop(&part);
+}
+
 /* Tasks never wait, so a thread that waits for them to end cannot deadlock. */
 static void take_tasks(void *context, size_t thread)
 {
@@ -228,6 +240,7 @@ static void take_tasks(void *context, size_t thread)
                 nzk_checkpoint_tensor(c->checkpoint, c->layer, b->role);
             b->largest = nzk_cells_round(b->out, tensor, b->first, b->lines, scale_of(c, b->role));
             c->hashes[i] = nzk_checksum(b->out, b->lines * tensor->width * sizeof *b->out);
+            drop_band(tensor, b);
         }
         if (++c->tasks_ended == c->task_count)
             conclude(c);

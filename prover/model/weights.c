@@ -17,10 +17,9 @@ struct nzk_weight_store {
     nzk_format format;
     uint32_t layers;
     bool tied;
-    size_t budget;
 
     pthread_mutex_t lock; /* over all below */
-    size_t resident;
+    size_t budget, resident;
     uint64_t clock;
     nzk_layer_weights tied_head;
     slot slots[];
@@ -83,6 +82,14 @@ static void make_room(nzk_weight_store *store, size_t wanted)
         latest->conversion = NULL;
         store->resident -= latest->size;
     }
+}
+
+void nzk_weight_store_limit(nzk_weight_store *store, size_t budget)
+{
+    pthread_mutex_lock(&store->lock);
+    store->budget = budget;
+    make_room(store, 0);
+    pthread_mutex_unlock(&store->lock);
 }
 
 static void let_go(nzk_weight_store *store, uint32_t layer)

@@ -13,6 +13,9 @@ nzk_status nzk_weight_store_open(nzk_weight_store **out, const nzk_checkpoint *c
                                  nzk_format format, size_t budget, nzk_error *error);
 void nzk_weight_store_close(nzk_weight_store *store); /* NULL is allowed */
 
+/* Sets another budget, in which 0 is no bytes, and drops layers at once to meet it. */
+void nzk_weight_store_limit(nzk_weight_store *store, size_t budget);
+
 /* Holds a layer until it is released; after a failure there is nothing to release. Any thread may
  * call these, also within nzk_parallel_for, and several may hold one layer. Acquiring never waits
  * for memory: held layers may pass the budget. A tied head shares the embedding's array. */
