@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from notation import Malformed, well_formed
-from tokenizer_file import MARK, PreTokenizer, TokenizerFile, expect
+from tokenizer_file import MARK, AddedToken, PreTokenizer, TokenizerFile, expect
 
 UNPRINTABLE = [*range(0x21), *range(0x7F, 0xA1), 0xAD]
 LETTERS = [chr(0x100 + UNPRINTABLE.index(b) if b in UNPRINTABLE else b) for b in range(256)]
 BYTES = {letter: byte for byte, letter in enumerate(LETTERS)}
+SEPARATORS = [c for c in map(chr, range(0x3001)) if unicodedata.category(c)[0] == "Z"]
+WHITE_SPACE = "\t\n\v\f\r\x85" + "".join(SEPARATORS)
 
 
 def check_unicode_version(text: str) -> None:
@@ -43,19 +45,24 @@ def cut(text: str, pattern: str) -> list[str]:
     return [text[start:end] for start, end in pairwise(sorted(edges))]
 
 
-def cut_out(text: str, tokens: dict[str, int]) -> Iterator[int | str]:
+def cut_out(text: str, tokens: dict[str, AddedToken]) -> Iterator[int | str]:
     """The ids of added tokens, and the stretches around them that are not empty."""
     longest_first = "|".join(map(re.escape, sorted(tokens, key=len, reverse=True)))
-    for index, piece in enumerate(re.split(f"({longest_first})", text) if tokens else [text]):
-        if piece:
-            yield tokens[piece] if index % 2 else piece
+    while tokens and (match := re.search(longest_first, text)):
+        token, before, after = tokens[match[0]], text[: match.start()], text[match.end() :]
+        if stretch := before.rstrip(WHITE_SPACE) if token.strips_left else before:
+            yield stretch
+        yield token.id
+        text = after.lstrip(WHITE_SPACE) if token.strips_right else after
+    if text:
+        yield text
 
 
 class Tokenizer(TokenizerFile):
     def __init__(self, data: bytes) -> None:
         super().__init__(data)
-        self.raw = {token.content: token.id for token in self.added if token.raw}
-        self.normalized = {self.normalize(t.content): t.id for t in self.added if not t.raw}
+        self.raw = {token.content: token for token in self.added if token.raw}
+        self.normalized = {self.normalize(t.content): t for t in self.added if not t.raw}
         expect(len(self.raw) + len(self.normalized) == len(self.added), "added token: it is twice")
         expect(all(len(text.encode()) <= 128 for text in self.normalized), "added token")
 

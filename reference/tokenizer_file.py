@@ -27,6 +27,8 @@ class AddedToken:
     id: int
     content: str
     raw: bool
+    strips_left: bool
+    strips_right: bool
 
 
 @dataclass
@@ -220,7 +222,8 @@ class TokenizerFile:
 
     def read_added(self, node: Any) -> AddedToken:
         token = only(node, "id content special normalized single_word lstrip rstrip", "added token")
-        off(token, "single_word lstrip rstrip")
+        left, right = token.get("lstrip") is True, token.get("rstrip") is True
+        off(token, "single_word" + ("" if left else " lstrip") + ("" if right else " rstrip"))
         number, content = token_id(token.get("id")), token.get("content", "")
         expect(isinstance(content, str) and 0 < len(content.encode()) <= 128, "added token")
         if content in self.vocab:
@@ -228,6 +231,5 @@ class TokenizerFile:
         else:
             expect(number not in self.texts, "added token: its id is taken")
         self.texts[number] = content
-        return AddedToken(
-            number, content, not flag(token, "normalized", not flag(token, "special"))
-        )
+        raw = not flag(token, "normalized", not flag(token, "special"))
+        return AddedToken(number, content, raw, left, right)

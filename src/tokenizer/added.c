@@ -3,13 +3,16 @@
 
 static nzk_status check_added(const nzk_tokenizer *tokenizer, json_t *token, nzk_error *error)
 {
-    static const char *const unsupported[] = {"single_word", "lstrip", "rstrip"};
     uint32_t id = 0;
     bool special = false;
     nzk_status status =
         nzk_setting_keys(token, " id content special normalized single_word lstrip rstrip ", error);
-    for (size_t i = 0; i < 3 && status == NZK_OK; i++)
-        status = nzk_setting_off(token, unsupported[i], error);
+    if (status == NZK_OK)
+        status = nzk_setting_off(token, "single_word", error);
+    if (status == NZK_OK && !json_is_true(json_object_get(token, "lstrip")))
+        status = nzk_setting_off(token, "lstrip", error);
+    if (status == NZK_OK && !json_is_true(json_object_get(token, "rstrip")))
+        status = nzk_setting_off(token, "rstrip", error);
     if (status == NZK_OK)
         status = nzk_setting_flag(&special, token, "special", error);
     if (status == NZK_OK)
@@ -55,6 +58,34 @@ static nzk_status list_added(nzk_vocabulary *raw, nzk_vocabulary *normalized,
     return list->text.failed || list->spellings.failed ? nzk_no_memory(error) : NZK_OK;
 }
 
+/* Keeps what a checked token does beside giving its id. */
+static nzk_status keep_effects(nzk_tokenizer *tokenizer, const json_t *token, nzk_error *error)
+{
+    const char *text = json_string_value(json_object_get(token, "content"));
+    size_t size = json_string_length(json_object_get(token, "content"));
+    if (tokenizer->byte_level &&
+        nzk_vocabulary_find(&tokenizer->vocabulary, text, size) != NZK_NO_TOKEN)
+        for (size_t i = 0; i < size; i++)
+            tokenizer->added_letters |= (uint8_t)text[i] >= 0x80;
+
+    uint8_t strips = (json_is_true(json_object_get(token, "lstrip")) ? NZK_STRIP_LEFT : 0) |
+                     (json_is_true(json_object_get(token, "rstrip")) ? NZK_STRIP_RIGHT : 0);
+    if (strips == 0)
+        return NZK_OK;
+    size_t id = (size_t)json_integer_value(json_object_get(token, "id"));
+    while (tokenizer->strips.size <= id && !tokenizer->strips.failed)
+        nzk_bytes_append(&tokenizer->strips, "", 1);
+    if (tokenizer->strips.failed)
+        return nzk_no_memory(error);
+    tokenizer->strips.data[id] |= strips;
+    return NZK_OK;
+}
+
+unsigned nzk_added_strips(const nzk_tokenizer *tokenizer, uint32_t id)
+{
+    return id < tokenizer->strips.size ? tokenizer->strips.data[id] : 0;
+}
+
 static nzk_status build_trie(nzk_trie *trie, const nzk_vocabulary *tokens, nzk_error *error)
 {
     size_t count = 0;
@@ -88,6 +119,8 @@ nzk_status nzk_added_load(nzk_tokenizer *tokenizer, json_t *added, nzk_error *er
     nzk_status status = NZK_OK;
     for (size_t i = 0; i < json_array_size(added) && status == NZK_OK; i++) {
         status = list_added(&raw, &normalized, tokenizer, json_array_get(added, i), error);
+        if (status == NZK_OK)
+            status = keep_effects(tokenizer, json_array_get(added, i), error);
         if (status != NZK_OK)
             nzk_error_prefix(error, "added_tokens[%zu]", i);
     }

@@ -82,6 +82,33 @@ static nzk_status encode_words(encoder *state, const uint8_t *text, size_t size)
     return split(state, 0, text, size);
 }
 
+/* Where the white space that starts at `at` ends. */
+static size_t skip_space(const uint8_t *text, size_t at, size_t size)
+{
+    while (at < size) {
+        int32_t character = 0;
+        size_t length = nzk_utf8_next(&character, text + at, size - at);
+        if (!nzk_is_space(character))
+            break;
+        at += length;
+    }
+    return at;
+}
+
+/* Where the white space that ends at `end` starts, but not before `start`. */
+static size_t skip_space_back(const uint8_t *text, size_t start, size_t end)
+{
+    while (end > start) {
+        size_t last = end - 1;
+        while (last > start && (text[last] & 0xC0) == 0x80)
+            last--;
+        if (skip_space(text, last, end) != end)
+            break;
+        end = last;
+    }
+    return end;
+}
+
 /* Emits the trie's tokens, and hands the stretches between them to `between`. */
 static nzk_status cut_added(encoder *state, const nzk_trie *trie, const uint8_t *text, size_t size,
                             nzk_status (*between)(encoder *, const uint8_t *, size_t))
@@ -94,11 +121,14 @@ static nzk_status cut_added(encoder *state, const nzk_trie *trie, const uint8_t 
             at++;
             continue;
         }
-        nzk_status status = between(state, text + start, at - start);
+        unsigned strips = nzk_added_strips(state->tokenizer, id);
+        size_t end = strips & NZK_STRIP_LEFT ? skip_space_back(text, start, at) : at;
+        nzk_status status = between(state, text + start, end - start);
         if (status != NZK_OK)
             return status;
         nzk_bytes_append(&state->ids, &id, sizeof id);
-        start = at += length;
+        at += length;
+        start = at = strips & NZK_STRIP_RIGHT ? skip_space(text, at, size) : at;
     }
     return between(state, text + start, size - start);
 }

@@ -53,8 +53,12 @@ nzk_status nzk_merges_load(nzk_tokenizer *tokenizer, const nzk_tokenizer_source 
         size_t size = count - first < BATCH ? count - first : BATCH;
         for (size_t i = 0; i < size && status == NZK_OK; i++)
             status = resolve_merge(&pairs[i], &tokenizer->vocabulary, source, first + i, error);
-        if (status == NZK_OK)
-            nzk_pairs_put(&tokenizer->merges, pairs, size);
+        if (status != NZK_OK)
+            break;
+        for (size_t i = 0; i < size; i++)
+            tokenizer->merges_unknown |=
+                pairs[i].left == tokenizer->unknown || pairs[i].right == tokenizer->unknown;
+        nzk_pairs_put(&tokenizer->merges, pairs, size);
     }
     return status;
 }

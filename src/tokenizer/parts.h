@@ -36,11 +36,18 @@ typedef struct {
     pcre2_code *pattern; /* or NULL */
 } nzk_splitter;
 
+/* The white space that an added token swallows. */
+enum {
+    NZK_STRIP_LEFT = 1,
+    NZK_STRIP_RIGHT = 2
+};
+
 /* Added tokens. A pair is (node, byte); the root is node 0. */
 typedef nzk_pairs nzk_trie;
 
 struct nzk_tokenizer {
     nzk_trie raw_added, normalized_added;
+    nzk_bytes strips; /* [id]: NZK_STRIP_ flags; it ends at the last token that has one */
     nzk_normalizer normalizers[NZK_STEP_LIMIT];
     size_t normalizer_count;
     nzk_splitter splitters[NZK_STEP_LIMIT];
@@ -49,7 +56,9 @@ struct nzk_tokenizer {
     size_t start_count;
 
     bool byte_level, byte_fallback, ignore_merges, fuse_unknown;
-    uint32_t unknown; /* or NZK_NO_TOKEN */
+    uint32_t unknown;    /* or NZK_NO_TOKEN */
+    bool merges_unknown; /* a merge takes the unknown token, so another token may hide it */
+    bool added_letters;  /* a byte-level token is also an added one, with another text */
     nzk_vocabulary vocabulary;
     nzk_pairs merges;
     uint32_t byte_tokens[256]; /* a byte's letter, or its <0xXX>; or NZK_NO_TOKEN */
@@ -80,6 +89,8 @@ nzk_status nzk_pattern_compile(pcre2_code **out, const char *written, nzk_error 
 
 /* repertoire.c */
 bool nzk_in_repertoire(int32_t character);
+/* Fails unless `version`, the Unicode of a library as it runs, covers the repertoire. */
+nzk_status nzk_check_unicode(const char *library, const char *version, nzk_error *error);
 size_t nzk_repertoire_prefix(const uint8_t *text, size_t size); /* bytes */
 /* Appends the text with, for each character outside the repertoire, one of the same length that is
  * no letter, digit or space. */
@@ -94,6 +105,8 @@ void nzk_mark_spaces(nzk_bytes *out, const void *data, size_t size);
 nzk_status nzk_added_load(nzk_tokenizer *tokenizer, json_t *added, nzk_error *error);
 /* The size of the longest added token that starts the text, or 0. */
 size_t nzk_added_match(uint32_t *id, const nzk_trie *trie, const uint8_t *text, size_t size);
+
+unsigned nzk_added_strips(const nzk_tokenizer *tokenizer, uint32_t id);
 
 /* pieces.c */
 int32_t nzk_byte_letter(uint8_t byte); /* in the byte-level alphabet */

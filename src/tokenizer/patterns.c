@@ -42,6 +42,10 @@ nzk_status nzk_pattern_compile(pcre2_code **out, const char *written, nzk_error 
                         "the pattern \"%.300s\" is not supported; those of GPT-2, Llama 3 and "
                         "Qwen2 are",
                         written);
+    char unicode[32] = ""; /* PCRE2 asks for 24 bytes */
+    (void)pcre2_config(PCRE2_CONFIG_UNICODE_VERSION, unicode);
+    if (nzk_check_unicode("PCRE2", unicode, error) != NZK_OK)
+        return NZK_SYSTEM;
     nzk_bytes pattern = {0};
     spell_out_spaces(&pattern, written);
     int code = 0;

@@ -1,5 +1,7 @@
 /* The characters of Unicode 14.0. Tokens must not change with the system's libraries, or an archive
  * would stop verifying, so a later character stays unassigned here for ever. */
+#include <stdlib.h>
+
 #include "src/base/text.h"
 #include "src/tokenizer/parts.h"
 
@@ -147,6 +149,16 @@ bool nzk_in_repertoire(int32_t character)
             high = middle;
     }
     return low % 2 == 0;
+}
+
+nzk_status nzk_check_unicode(const char *library, const char *version, nzk_error *error)
+{
+    if (strtol(version, NULL, 10) >= 14)
+        return NZK_OK;
+    return nzk_fail(error, NZK_SYSTEM,
+                    "this system's %s knows Unicode %s, and tokens are defined by 14.0; install a "
+                    "newer one",
+                    library, version);
 }
 
 size_t nzk_repertoire_prefix(const uint8_t *text, size_t size)

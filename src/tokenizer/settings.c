@@ -1,6 +1,7 @@
 /* The parts of tokenizer.json that say how to tokenise. What is not understood is refused. */
 #include <stdlib.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "src/tokenizer/parts.h"
 
@@ -98,7 +99,7 @@ static nzk_status read_normalizer(nzk_tokenizer *tokenizer, const json_t *step, 
         return need_replacement(step, " ", NZK_SPACE_MARK, error);
     }
     *normalizer = NZK_NORMALIZE_NFC;
-    return NZK_OK;
+    return nzk_check_unicode("utf8proc", utf8proc_unicode_version(), error);
 }
 
 static nzk_status read_byte_level(nzk_splitter *splitter, const json_t *step, nzk_error *error)

@@ -238,12 +238,13 @@ static json_t *read_object(reader *in, json_t *(*read_member)(reader *in, const 
 
 static json_t *read_model_member(reader *in, const char *key)
 {
-    if (strcmp(key, "vocab") == 0)
-        read_vocabulary(in);
-    else if (strcmp(key, "merges") == 0)
-        read_merges(in);
-    else
+    bool vocab = strcmp(key, "vocab") == 0;
+    if (!vocab && strcmp(key, "merges") != 0)
         return read_setting(in);
+    nzk_json_span *span = vocab ? &in->source->vocab_json : &in->source->merges_json;
+    span->start = (size_t)(in->at - in->start);
+    (vocab ? read_vocabulary : read_merges)(in);
+    span->end = (size_t)(in->at - in->start);
     return json_null();
 }
 

@@ -19,8 +19,14 @@ typedef struct {
     uint32_t offset, left_size, size;
 } nzk_merge_text;
 
+/* Where a value stands in the file, in bytes. */
+typedef struct {
+    size_t start, end;
+} nzk_json_span;
+
 typedef struct {
     json_t *settings; /* the document, with null for model.vocab and model.merges */
+    nzk_json_span vocab_json, merges_json;
     nzk_bytes merge_text;
     nzk_bytes merges; /* an array of nzk_merge_text */
 } nzk_tokenizer_source;

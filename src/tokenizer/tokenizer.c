@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/tokenizer/parts.h"
 
@@ -59,6 +60,7 @@ void nzk_tokenizer_free(nzk_tokenizer *tokenizer)
     nzk_vocabulary_free(&tokenizer->vocabulary);
     free(tokenizer->raw_added.slots);
     free(tokenizer->normalized_added.slots);
+    nzk_bytes_free(&tokenizer->strips);
     free(tokenizer->merges.slots);
     free(tokenizer->pieces);
     nzk_bytes_free(&tokenizer->piece_text);
@@ -68,4 +70,44 @@ void nzk_tokenizer_free(nzk_tokenizer *tokenizer)
 uint32_t nzk_tokenizer_size(const nzk_tokenizer *tokenizer)
 {
     return tokenizer->size;
+}
+
+static bool hides_characters(const nzk_tokenizer *tokenizer, const uint32_t *ids, size_t count)
+{
+    bool spells_all = true, has_unknown = tokenizer->merges_unknown;
+    for (size_t byte = 0; byte < 256; byte++)
+        spells_all &= tokenizer->byte_tokens[byte] != NZK_NO_TOKEN;
+    for (size_t i = 0; i < count; i++)
+        has_unknown |= ids[i] == tokenizer->unknown;
+    return has_unknown && !spells_all;
+}
+
+nzk_text_binding nzk_tokenizer_binding(const nzk_tokenizer *tokenizer, const uint32_t *ids,
+                                       size_t count)
+{
+    if (hides_characters(tokenizer, ids, count))
+        return NZK_FIXES_ONLY_PART;
+    /* Where no step changes a byte, the pieces of the tokens spell the text. */
+    bool changes =
+        !tokenizer->byte_level || tokenizer->normalizer_count > 0 || tokenizer->added_letters;
+    for (size_t i = 0; i < tokenizer->splitter_count; i++)
+        changes |= tokenizer->splitters[i].marks_spaces ||
+                   tokenizer->splitters[i].prefix != NZK_PREFIX_NEVER;
+    for (size_t i = 0; i < count; i++)
+        changes |= nzk_added_strips(tokenizer, ids[i]) != 0;
+    return changes ? NZK_FIXES_WORDING : NZK_FIXES_TEXT;
+}
+
+size_t nzk_tokenizer_spelled_start(const nzk_tokenizer *tokenizer, const void *text, size_t size)
+{
+    size_t at = 0;
+    for (size_t i = 0; i < tokenizer->start_count; i++) {
+        size_t length = 0;
+        const uint8_t *piece = nzk_tokenizer_piece(&length, tokenizer, tokenizer->start_tokens[i]);
+        if (length == 0 || length > size - at ||
+            memcmp((const uint8_t *)text + at, piece, length) != 0)
+            return 0;
+        at += length;
+    }
+    return at;
 }

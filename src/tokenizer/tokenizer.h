@@ -13,7 +13,8 @@ enum {
 typedef struct nzk_tokenizer nzk_tokenizer;
 
 /* `json` is UTF-8 with no byte-order mark (see nzk_text_read), may be hostile, and is not kept.
- * A setting that is not supported is NZK_BAD_INPUT, by name. */
+ * A setting that is not supported is NZK_BAD_INPUT, by name. A library that the tokenizer needs and
+ * that is older than Unicode 14.0 is NZK_SYSTEM. */
 nzk_status nzk_tokenizer_load(nzk_tokenizer **out, const void *json, size_t size, nzk_error *error);
 void nzk_tokenizer_free(nzk_tokenizer *tokenizer);
 
@@ -30,6 +31,20 @@ typedef enum {
 nzk_status nzk_tokenizer_encode(uint32_t **ids, size_t *count, const nzk_tokenizer *tokenizer,
                                 const void *text, size_t size, nzk_encoding encoding,
                                 nzk_error *error);
+
+/* How much of a text its tokens fix. Several texts can give the same tokens, and a commitment to
+ * the tokens then opens to any of them. */
+typedef enum {
+    NZK_FIXES_TEXT,     /* no other text gives these tokens */
+    NZK_FIXES_WORDING,  /* another may, with other white space or spelling of a character */
+    NZK_FIXES_ONLY_PART /* the unknown token stands for whatever characters have no token */
+} nzk_text_binding;
+
+nzk_text_binding nzk_tokenizer_binding(const nzk_tokenizer *tokenizer, const uint32_t *ids,
+                                       size_t count);
+
+/* How many bytes at the head of a prompt spell the start tokens, which encoding adds anyway. */
+size_t nzk_tokenizer_spelled_start(const nzk_tokenizer *tokenizer, const void *text, size_t size);
 
 /* The bytes that a token adds to a text, which may be part of a character. A special token gives
  * its spelling, and an id with no text gives size 0. Never NULL. */

@@ -2,6 +2,7 @@
  * is written here with ` for ". */
 #include <stdlib.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "src/tokenizer/parts.h"
 #include "tests/support/support.h"
@@ -102,6 +103,69 @@ static void added_and_start_tokens(void **state)
     check_ids(START_TOKEN TEMPLATE(START "," TEXT) PLAIN, "ab", "20 3");
 }
 
+static void added_tokens_swallow_white_space(void **state)
+{
+    (void)state;
+    const char *json =
+        ADDED("{`id`:20,`content`:`L`,`lstrip`:true},{`id`:21,`content`:`R`,`rstrip`:true},"
+              "{`id`:22,`content`:`  `}") MODEL("`unk_token`:`?`,", "` `:12,", "");
+    check_ids(json, "a \u3000\nL a", "0 20 12 0");
+    check_ids(json, "a R\t\u00a0 a", "0 12 21 0");
+    check_ids(json, " LR L", "20 21 20");
+    check_ids(json, "R\x1c a", "21 9 12 0");
+    check_ids(json, "R    a", "21 0");
+    check_ids(json, "a   L", "0 22 20");
+}
+
+static nzk_text_binding binding_of(const char *json, uint32_t id)
+{
+    nzk_tokenizer *tokenizer = must_load(json);
+    nzk_text_binding binding = nzk_tokenizer_binding(tokenizer, (const uint32_t[]){0, id}, 2);
+    nzk_tokenizer_free(tokenizer);
+    return binding;
+}
+
+static void tokens_may_leave_the_text_open(void **state)
+{
+    (void)state;
+    const char *unknown = "{" BYTE_LEVEL("false") MODEL("`unk_token`:`?`,", "", "");
+    assert_int_equal(binding_of(unknown, 1), NZK_FIXES_TEXT);
+    assert_int_equal(binding_of(unknown, 9), NZK_FIXES_ONLY_PART);
+    assert_int_equal(binding_of("{" MODEL("`unk_token`:`?`,", "`?a`:12,", "`? a`"), 12),
+                     NZK_FIXES_ONLY_PART);
+    assert_int_equal(binding_of("{" BYTE_LEVEL("true") PLAIN, 1), NZK_FIXES_WORDING);
+    assert_int_equal(binding_of(NFC BYTE_LEVEL("false") PLAIN, 1), NZK_FIXES_WORDING);
+    assert_int_equal(binding_of("{" MARKS PLAIN, 1), NZK_FIXES_WORDING);
+    const char *strips = ADDED("{`id`:20,`content`:`x`,`rstrip`:true}") BYTE_LEVEL("false") PLAIN;
+    assert_int_equal(binding_of(strips, 1), NZK_FIXES_TEXT);
+    assert_int_equal(binding_of(strips, 20), NZK_FIXES_WORDING);
+    /* Both a space and the letter that stands for it give token 12. */
+    assert_int_equal(binding_of(ADDED("{`id`:12,`content`:`Ġ`}") BYTE_LEVEL("false")
+                                    MODEL("", "`Ġ`:12,", ""),
+                                12),
+                     NZK_FIXES_WORDING);
+}
+
+/* This takes the place of the library's function. */
+static const char *unicode_version = "14.0.0";
+const char *utf8proc_unicode_version(void)
+{
+    return unicode_version;
+}
+
+static void an_old_utf8proc_cannot_normalize(void **state)
+{
+    (void)state;
+    nzk_tokenizer *tokenizer = NULL;
+    unicode_version = "13.0.0";
+    nzk_status status = load(&tokenizer, NFC PLAIN, strlen(NFC PLAIN));
+    nzk_error cause = error;
+    check_ids("{" PLAIN, "ab", "3");
+    unicode_version = "14.0.0";
+    assert_fails(status, NZK_SYSTEM, &cause, "utf8proc knows Unicode 13.0.0");
+    assert_int_equal(nzk_check_unicode("utf8proc", "9.0.0", NULL), NZK_SYSTEM);
+}
+
 static void pre_tokenizers(void **state)
 {
     (void)state;
@@ -200,7 +264,8 @@ static void unsupported_settings_are_named(void **state)
     check_refused("{" BYTE_LEVEL("1") PLAIN, "add_prefix_space must be true or false");
     check_refused(START_TOKEN TEMPLATE(TEXT "," START) PLAIN, "a token after the prompt");
     check_refused("{`decoder`:{`type`:`ByteLevel`}," PLAIN, "decoder: ByteLevel does not match");
-    check_refused(ADDED("{`id`:20,`content`:`x`,`lstrip`:true}") PLAIN, "[0]: lstrip = true");
+    check_refused(ADDED("{`id`:20,`content`:`x`,`single_word`:true}") PLAIN, "[0]: single_word");
+    check_refused(ADDED("{`id`:20,`content`:`x`,`lstrip`:1}") PLAIN, "[0]: lstrip = 1");
     check_refused("{" MODEL("`type`:`WordPiece`,", "", ""), "model: type = \"WordPiece\"");
     check_refused("{" MODEL("`dropout`:0.1,", "", ""), "dropout = 0.1");
     check_refused("{" MODEL("`end_of_word_suffix`:`</w>`,", "", ""), "end_of_word_suffix");
@@ -283,6 +348,9 @@ int main(void)
         cmocka_unit_test(merges_go_by_rank_then_from_the_left),
         cmocka_unit_test(characters_with_no_token),
         cmocka_unit_test(added_and_start_tokens),
+        cmocka_unit_test(added_tokens_swallow_white_space),
+        cmocka_unit_test(tokens_may_leave_the_text_open),
+        cmocka_unit_test(an_old_utf8proc_cannot_normalize),
         cmocka_unit_test(pre_tokenizers),
         cmocka_unit_test(the_mongolian_vowel_separator_is_no_space),
         cmocka_unit_test(nfc_orders_and_composes),
