@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -17,8 +18,11 @@ Sizes = tuple[checkpoint_files.Json, checkpoint_files.Shapes]
 
 PROMPT = "The auditor opened the archive, checked every layer of the model, and found that"
 SECONDS_A_DAY = 86_400
-# Shared memory alone, so that Open MPI looks for no network and no launcher.
-LOCAL_MPI = {"pml": "ob1", "btl": "self,vader", "plm": "isolated", "oob_tcp_if_include": "lo"}
+# Shared memory alone, so that Open MPI looks for no network and no launcher. Its version 5 has
+# other names for these settings.
+LOCAL_MPI_4 = ["--mca", "btl", "self,vader", "--mca", "plm", "isolated"]
+LOCAL_MPI_4 += ["--mca", "oob_tcp_if_include", "lo"]
+LOCAL_MPI_5 = ["--mca", "btl", "self,sm", "--prtemca", "plm_ssh_agent", "false"]
 
 
 class Bench:
@@ -169,9 +173,9 @@ def mpi(bench: Bench) -> None:
     """two one-thread ranks against one"""
     output = bench.scratch / "mpi.nzk"
     root = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    local = ["--oversubscribe", "--bind-to", "none"]
-    for name, value in LOCAL_MPI.items():
-        local += ["--mca", name, value]
+    local = ["--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1"]
+    old = re.search(r"\) [1-4]\.", run(["mpirun", "--version"], root).output)
+    local += LOCAL_MPI_4 if old else LOCAL_MPI_5
     words = [bench.build / "nzk-prover-mpi", *bench.prove_words(output), "--threads", 1]
     bench.table.start("MPI, with mpirun's start")
     one, two = best_of_one_and_two(

@@ -8,23 +8,58 @@ need_command mpirun
 commit_toy
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo
-export OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_odls_base_sigkill_timeout=0
+# Shared memory alone, so that Open MPI looks for no network and no launcher. Its version 5 has
+# other names for these settings.
+export OMPI_MCA_pml=ob1
+if [[ $(mpirun --version) =~ \)\ [1-4]\. ]]; then
+    export OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
+    export OMPI_MCA_plm=isolated OMPI_MCA_oob_tcp_if_include=lo
+    export OMPI_MCA_odls_base_sigkill_timeout=0
+else
+    export OMPI_MCA_btl=self,sm OMPI_MCA_smsc=^cma PRTE_MCA_plm_ssh_agent=false
+fi
 export ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 # Open MPI frees little of what it allocates
 
-launch() { timeout 300 mpirun --quiet --oversubscribe --bind-to none "$@"; }
+# launch COUNT COMMAND...: Open MPI 5 cannot be told to keep quiet about a rank's exit code, so the
+# ranks' errors go by way of a file. Those of mpirun are shown only with a code that no rank gives.
+launch() {
+    local code=0
+    : >"$SCRATCH/ranks.err"
+    # shellcheck disable=SC2016 # for each rank's shell to expand
+    timeout 300 mpirun --oversubscribe --bind-to none -n "$1" \
+        bash -c 'exec "$@" 2>>"$0"' "$SCRATCH/ranks.err" "${@:2}" 2>"$SCRATCH/mpirun.err" || code=$?
+    cat "$SCRATCH/ranks.err" >&2
+    ((code == 0 || code == 2)) || cat "$SCRATCH/mpirun.err" >&2
+    rm "$SCRATCH/ranks.err"
+    return "$code"
+}
 
 # on_ranks COUNT OPTION...
-on_ranks() { launch -n "$1" nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" "${@:2}"; }
+on_ranks() { launch "$1" nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" "${@:2}"; }
+
+# prove_apart WORD... : WORD...: what follows `prove` on rank 0, then on rank 1. Each rank picks its
+# own words, as mpirun's own syntax for this crashes in Open MPI 5.0.7.
+prove_apart() {
+    # shellcheck disable=SC2016 # for each rank's shell to expand
+    launch 2 bash -c 'rank=0 words=()
+        for word; do
+            if [[ $word == + ]]; then
+                rank=1
+            elif ((rank == OMPI_COMM_WORLD_RANK)); then
+                words+=("$word")
+            fi
+        done
+        exec nzk-prover-mpi prove "${words[@]}"' rank "${@/#:/+}"
+}
 
 # on_unlike_ranks OPTION... : OPTION...: the options of rank 0, then of rank 1.
 on_unlike_ranks() {
-    local start=(-n 1 nzk-prover-mpi prove "$TOY_MODEL" --key "$KEY" -o out) words=() word
+    local start=("$TOY_MODEL" --key "$KEY" -o out) words=() word
     for word; do
         words+=("$word")
         [[ $word != : ]] || words+=("${start[@]}")
     done
-    launch "${start[@]}" "${words[@]}"
+    prove_apart "${start[@]}" "${words[@]}"
 }
 
 # wait_for COMMAND...
@@ -42,14 +77,13 @@ has_proofs() { [[ -e $1 ]] && (($(proofs_of "$1" | wc -w) >= $2)); }
 # Proves into a.nzk on two ranks, and kills rank 1 once all proofs but its own are in.
 lose_a_rank() {
     local code=0 launcher
-    launch -n 2 "$NZK_BUILD/tests/stalling-prover-mpi" prove "$TOY_MODEL" --key "$KEY" -o a.nzk \
-        --threads 1 "$@" >/dev/null 2>"$SCRATCH/log" </dev/null &
+    launch 2 "$NZK_BUILD/tests/stalling-prover-mpi" prove "$TOY_MODEL" --key "$KEY" -o a.nzk \
+        --threads 1 "$@" >/dev/null 2>&1 </dev/null &
     launcher=$!
-    wait_for grep -qs '^stalled: ' "$SCRATCH/log"
+    wait_for grep -qs '^stalled: ' "$SCRATCH/ranks.err"
     wait_for has_proofs a.nzk.partial 5
-    kill -KILL "$(sed -n 's/^stalled: //p' "$SCRATCH/log")"
+    kill -KILL "$(sed -n 's/^stalled: //p' "$SCRATCH/ranks.err")"
     wait "$launcher" || code=$?
-    rm "$SCRATCH/log"
     ((code != 0)) || fail "mpirun succeeded without a rank"
     assert_absent a.nzk
 }
@@ -142,9 +176,9 @@ test_damaged_weights_on_one_rank_stop_a_batch_before_it_starts() {
     copy_model "$TOY_MODEL" other
     change_weights other
     echo '{"id": "a", "prompt": "A", "max_tokens": 1}' >list
-    local rest=(--key "$KEY" --requests list --memory 0.001 -o out) prove=(-n 1 nzk-prover-mpi prove)
-    expect_error "rank 1: $KEY was made for other weights" launch \
-        "${prove[@]}" "$TOY_MODEL" "${rest[@]}" : "${prove[@]}" other "${rest[@]}"
+    local rest=(--key "$KEY" --requests list --memory 0.001 -o out)
+    expect_error "rank 1: $KEY was made for other weights" prove_apart \
+        "$TOY_MODEL" "${rest[@]}" : other "${rest[@]}"
     assert_absent out
 }
 
@@ -152,15 +186,13 @@ test_a_fault_on_any_rank_is_told_once() {
     expect_error "unknown option" on_ranks 2 --promt A -o a.nzk
     copy_model "$TOY_MODEL" other
     edit_config other '.layer_norm_epsilon = 1e-4'
-    local rest=("${ASK[@]}" -o a.nzk) prove=(-n 1 nzk-prover-mpi prove)
-    expect_error "rank 1: $KEY was made for another model" launch \
-        "${prove[@]}" "$TOY_MODEL" --key "$KEY" "${rest[@]}" : \
-        "${prove[@]}" other --key "$KEY" "${rest[@]}"
+    local rest=("${ASK[@]}" -o a.nzk)
+    expect_error "rank 1: $KEY was made for another model" prove_apart \
+        "$TOY_MODEL" --key "$KEY" "${rest[@]}" : other --key "$KEY" "${rest[@]}"
     nzk-prover commit "$TOY_MODEL" -o first --public >/dev/null
     nzk-prover commit "$TOY_MODEL" -o second --public >/dev/null
-    expect_error "rank 1: second.key is not the key that rank 0 has" launch \
-        "${prove[@]}" "$TOY_MODEL" --key first.key "${rest[@]}" : \
-        "${prove[@]}" "$TOY_MODEL" --key second.key "${rest[@]}"
+    expect_error "rank 1: second.key is not the key that rank 0 has" prove_apart \
+        "$TOY_MODEL" --key first.key "${rest[@]}" : "$TOY_MODEL" --key second.key "${rest[@]}"
     assert_absent a.nzk
 }
 
