@@ -40,13 +40,23 @@ AM_CONDITIONAL([MPI], [test "$found_mpi" = yes])
 
 AC_ARG_WITH([cuda], AS_HELP_STRING([--without-cuda], [do not build the GPU code]))
 AC_ARG_VAR([NVCC], [the CUDA compiler])
-AC_ARG_VAR([NVCCFLAGS], [its flags, such as -arch=sm_90])
+AC_ARG_VAR([NVCCFLAGS], [its flags, such as -arch=sm_90; by default, every GPU that it supports])
 dnl With these, the object needs no C++ library.
 AC_SUBST([NVCC_HOST_FLAGS], ["-O2 -Xcompiler -fPIC,-fno-exceptions,-fno-threadsafe-statics"])
 found_cuda=no
 AS_IF([test "$enable_prover" != no && test "$with_cuda" != no && test "$cross_compiling" != yes], [
     AC_PATH_PROG([NVCC], [nvcc], [], [$PATH:/usr/local/cuda/bin])
     AS_IF([test -n "$NVCC"], [
+        dnl PTX for the oldest architecture is made once. Machine code for each comes from it here,
+        dnl and for a later GPU in the driver. A driver older than the toolkit cannot read the PTX.
+        AC_MSG_CHECKING([which GPUs to compile for])
+        cuda_oldest=$($NVCC --list-gpu-arch | sort -t _ -k 2n | sed -n 1p)
+        cuda_codes=$($NVCC --list-gpu-code | sort -t _ -k 2n | tr '\n' ,)
+        AS_CASE([" $NVCCFLAGS"],
+            [*" -arch"* | *" -gencode"* | *" --gpu-architecture"* | *" --generate-code"*],
+            [AC_MSG_RESULT([those in NVCCFLAGS])],
+            [NVCC_TARGETS="-arch=$cuda_oldest -code=$cuda_codes$cuda_oldest"
+            AC_MSG_RESULT([${cuda_codes}later ones])])
         AC_MSG_CHECKING([whether $NVCC compiles a kernel that links])
         cuda_root=$(dirname "$(dirname "$(readlink -f "$(command -v "$NVCC")")")")
         CUDA_LIBS="-lcudart_static -ldl -lrt -pthread"
@@ -55,7 +65,8 @@ AS_IF([test "$enable_prover" != no && test "$with_cuda" != no && test "$cross_co
         done
         echo '__global__ void k(unsigned __int128 *p) { *p *= *p; }
             int main(void) { k<<<1, 1>>>(0); }' >conftest.cu
-        AS_IF([$NVCC $NVCC_HOST_FLAGS $NVCCFLAGS -c -o conftest.o conftest.cu >&AS_MESSAGE_LOG_FD 2>&1 &&
+        AS_IF([$NVCC $NVCC_HOST_FLAGS $NVCC_TARGETS $NVCCFLAGS -c -o conftest.o conftest.cu \
+                >&AS_MESSAGE_LOG_FD 2>&1 &&
             $CC $CFLAGS $LDFLAGS -o conftest conftest.o $CUDA_LIBS >&AS_MESSAGE_LOG_FD 2>&1],
             [found_cuda=yes], [CUDA_LIBS=])
         rm -f conftest conftest.cu conftest.o
@@ -63,6 +74,7 @@ AS_IF([test "$enable_prover" != no && test "$with_cuda" != no && test "$cross_co
 AS_IF([test "$with_cuda" = yes && test "$found_cuda" = no],
     [AC_MSG_ERROR([no working nvcc was found; see config.log])])
 AC_SUBST([CUDA_LIBS])
+AC_SUBST([NVCC_TARGETS])
 AM_CONDITIONAL([CUDA], [test "$found_cuda" = yes])
 
 AC_CONFIG_FILES([Makefile])
