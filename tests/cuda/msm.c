@@ -26,10 +26,8 @@ static nzk_gpu *open_gpu(size_t pass_size)
 {
     char name[256];
     nzk_error error;
-    if (backend->open(name, sizeof name, &error) != NZK_OK) {
-        print_message("no GPU to run on: %s\n", error.message);
-        skip();
-    }
+    if (backend->open(name, sizeof name, &error) != NZK_OK)
+        test_skip("there is no GPU (%s)", error.message);
     nzk_gpu *gpu = NULL;
     assert_ok(nzk_gpu_open(&gpu, backend, pass_size, &error), &error);
     return gpu;

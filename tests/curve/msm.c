@@ -97,7 +97,7 @@ static void every_path_adds_any_pair(void **state)
     require(adder != NULL);
     for (nzk_path path = 0; path < NZK_PATH_COUNT; path++) {
         test_random random = {4};
-        if (!nzk_cpu_use(path))
+        if (!test_use_path(path))
             continue;
         for (size_t count = 1; count < 35; count++)
             check_batch(adder, &random, count, 1 + count % 4);
@@ -224,7 +224,7 @@ static void every_path_folds_unrelated_points(void **state)
     for (size_t i = 0; i < COUNT; i++)
         points[i] = draw_point(&random);
     for (nzk_path path = 0; path < NZK_PATH_COUNT; path++) {
-        if (!nzk_cpu_use(path))
+        if (!test_use_path(path))
             continue;
         for (size_t arity = 1; arity <= NZK_FOLD_MOST; arity *= 2) {
             nzk_scalar *factors = draw_scalars(&random, arity);

@@ -48,10 +48,10 @@ int run_on_every_path(const struct CMUnitTest *tests, size_t count)
     int failures = 0;
     for (int i = 0; i < NZK_PATH_COUNT; i++) {
         const char *name = nzk_path_name((nzk_path)i);
-        const bool usable = nzk_cpu_use((nzk_path)i);
-        print_message("path %s%s\n", name, usable ? "" : ": not on this processor");
-        if (usable)
-            failures += _cmocka_run_group_tests(name, tests, count, NULL, NULL);
+        if (!test_use_path((nzk_path)i))
+            continue;
+        print_message("path %s\n", name);
+        failures += _cmocka_run_group_tests(name, tests, count, NULL, NULL);
     }
     return failures;
 }

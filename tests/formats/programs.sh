@@ -41,7 +41,7 @@ both_verifiers() {
     local code=$1
     shift
     expect "$code" nzk verify --model "$STORED/gpt2.card" --layers 0 "$@"
-    python3 -c 'import yaml' 2>/dev/null || return 0
+    python3 -c 'import yaml' 2>/dev/null || { skip_part "PyYAML is not installed" && return; }
     expect "$code" python3 -B "$NZK_SOURCE/reference/verify.py" --model "$STORED/gpt2.card" \
         --layers 0 "$@"
 }

@@ -37,9 +37,12 @@ fail() {
     exit 1
 }
 
+# For a test that leaves something out and goes on. tests/support/skipped knows the usual reasons.
+skip_part() { printf 'skipped: %s\n' "$*" >&2; }
+
 # Inside a test these skip that test; outside, the whole script.
 skip() {
-    printf 'skipped: %s\n' "$*" >&2
+    skip_part "$@"
     exit 77
 }
 need_command() { command -v "$1" >/dev/null || skip "$1 is not installed"; }
@@ -75,8 +78,9 @@ assert_matches() { [[ $1 =~ $2 ]] || fail "'$2' does not match: $1"; }
 assert_exists() { [[ -e $1 ]] || fail "$1 does not exist"; }
 assert_absent() { [[ ! -e $1 && ! -L $1 ]] || fail "$1 exists"; }
 
-# assert_json FILTER VALUE: jq's compact, raw output on $out.
-assert_json() { assert_equal "$(jq -cr "$1" <<<"$out")" "$2"; }
+# assert_json FILTER VALUE: jq's compact, raw output on $out. From version 1.7, jq prints 4.0 as
+# it was written unless it has computed with it. Adding 0 makes every version print 4.
+assert_json() { assert_equal "$(jq -cr "(.. | numbers) += 0 | ($1)" <<<"$out")" "$2"; }
 
 run_tests() {
     local names=("$@") name code passed=0 failed=0

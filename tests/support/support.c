@@ -29,15 +29,34 @@ static const char *variable_or(const char *variable, const char *otherwise)
     return value != NULL && value[0] != 0 ? value : otherwise;
 }
 
+void test_skip(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_message("skipped: ");
+    vprint_message(format, arguments);
+    va_end(arguments);
+    print_message("\n");
+    skip();
+    abort();
+}
+
+bool test_use_path(nzk_path path)
+{
+    if (nzk_cpu_use(path))
+        return true;
+#ifdef __x86_64__ /* elsewhere these paths are not in the program, so nothing goes untested */
+    print_message("skipped: this processor lacks the %s path\n", nzk_path_name(path));
+#endif
+    return false;
+}
+
 static const char *path_or_skip(const char *variable, const char *name)
 {
     const char *folder = variable_or(variable, NULL);
     const char *path = folder == NULL ? NULL : keep_path(folder, name);
-    if (path == NULL || access(path, R_OK) != 0) {
-        print_message("skipped: %s is not in $%s\n", name, variable);
-        skip();
-        abort();
-    }
+    if (path == NULL || access(path, R_OK) != 0)
+        test_skip("%s is not in $%s", name, variable);
     return path;
 }
 

@@ -11,6 +11,7 @@
 
 #include "src/base/bytes.h"
 #include "src/base/status.h"
+#include "src/field/cpu.h"
 
 /* Paths stay valid until the program ends. The first two skip the running test, by name, if the
  * file is absent, so call them before allocating. */
@@ -18,6 +19,12 @@ const char *test_data_path(const char *name);   /* under $NZK_TEST_DATA */
 const char *test_model_path(const char *name);  /* under $NZK_TEST_MODELS: "gpt2/config.json" */
 const char *test_source_path(const char *name); /* under the source tree */
 const char *test_temp_path(const char *name);   /* in a fresh folder, removed at exit */
+
+/* Ends the running test as skipped. tests/support/skipped knows the usual reasons. */
+_Noreturn void test_skip(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Makes this path the current one or, if the processor lacks it, reports it skipped. */
+bool test_use_path(nzk_path path);
 
 /* These fail the test if they cannot. test_write returns the path it was given. */
 nzk_bytes test_read(const char *path);

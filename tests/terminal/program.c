@@ -154,7 +154,7 @@ static void check_on_terminal(const char *expected)
 {
     int terminal = posix_openpt(O_RDWR | O_NOCTTY);
     if (terminal < 0)
-        skip();
+        test_skip("no pseudo-terminal can be opened here");
     require(grantpt(terminal) == 0 && unlockpt(terminal) == 0);
     const char *name = ptsname(terminal);
     assert_int_equal(run_to(name, name, WORDS("show", "in", "-ox", "--prompt", "é")), 0);
