@@ -79,8 +79,11 @@ assert_exists() { [[ -e $1 ]] || fail "$1 does not exist"; }
 assert_absent() { [[ ! -e $1 && ! -L $1 ]] || fail "$1 exists"; }
 
 # assert_json FILTER VALUE: jq's compact, raw output on $out. From version 1.7, jq prints 4.0 as
-# it was written unless it has computed with it. Adding 0 makes every version print 4.
-assert_json() { assert_equal "$(jq -cr "(.. | numbers) += 0 | ($1)" <<<"$out")" "$2"; }
+# it was written unless it has computed with it, where 1.6 prints 4. VALUE may be in either form.
+assert_json() {
+    [[ $(jq -cr "$1" <<<"$out") == "$2" ]] ||
+        assert_equal "$(jq -cr "(.. | numbers) += 0 | ($1)" <<<"$out")" "$2"
+}
 
 run_tests() {
     local names=("$@") name code passed=0 failed=0
