@@ -18,8 +18,10 @@ AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 AC_ARG_ENABLE([prover], AS_HELP_STRING([--disable-prover], [build only the auditor's tools]))
 AM_CONDITIONAL([PROVER], [test "$enable_prover" != no])
 
+dnl Unicode 14 came with utf8proc 2.7, whose .pc file may give its ABI version, 2.5.0. The programs
+dnl check it too.
 PKG_CHECK_MODULES([CORE],
-    [libcrypto >= 3.0 libarchive yaml-0.1 libzstd jansson libpcre2-8 >= 10.39 libutf8proc])
+    [libcrypto >= 3.0 libarchive yaml-0.1 libzstd jansson libpcre2-8 >= 10.39 libutf8proc >= 2.5.0])
 PKG_CHECK_MODULES([CURSES], [ncursesw])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([cmocka is missing: make check needs it])])
 AS_IF([test "$enable_prover" != no], [
