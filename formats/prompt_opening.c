@@ -38,18 +38,28 @@ nzk_status nzk_prompt_opening_read(nzk_prompt_opening *out, const char *path, nz
     return status;
 }
 
-nzk_status nzk_prompt_opening_write(const char *path, const nzk_prompt_opening *opening,
-                                    nzk_error *error)
+nzk_status nzk_prompt_opening_encode(nzk_bytes *out, const nzk_prompt_opening *opening,
+                                     nzk_error *error)
 {
     if (opening->prompt.size > NZK_MAX_TEXT)
         return nzk_fail(error, NZK_BAD_INPUT, "the prompt is longer than the limit of %d bytes",
                         NZK_MAX_TEXT);
+    nzk_bytes_printf(out, NZK_OPENING_MARK "format: %d\n", NZK_FORMAT_VERSION);
+    nzk_yaml_put_text(out, "prompt: ", &opening->prompt);
+    nzk_yaml_put_list(out, "prompt_tokens: ", opening->tokens, opening->length);
+    nzk_yaml_put_field_element(out, "blinder: ", &opening->blinder);
+    return out->failed ? nzk_no_memory(error) : NZK_OK;
+}
+
+nzk_status nzk_prompt_opening_write(const char *path, const nzk_prompt_opening *opening,
+                                    nzk_error *error)
+{
     nzk_bytes text = {0};
-    nzk_bytes_printf(&text, NZK_OPENING_MARK "format: %d\n", NZK_FORMAT_VERSION);
-    nzk_yaml_put_text(&text, "prompt: ", &opening->prompt);
-    nzk_yaml_put_list(&text, "prompt_tokens: ", opening->tokens, opening->length);
-    nzk_yaml_put_field_element(&text, "blinder: ", &opening->blinder);
-    return nzk_write_built(path, &text, NZK_WRITE_SECRET | NZK_WRITE_NEW, error);
+    nzk_status status = nzk_prompt_opening_encode(&text, opening, error);
+    if (status == NZK_OK)
+        return nzk_write_built(path, &text, NZK_WRITE_SECRET | NZK_WRITE_NEW, error);
+    nzk_bytes_free(&text);
+    return status;
 }
 
 void nzk_prompt_opening_free(nzk_prompt_opening *opening)

@@ -16,6 +16,9 @@ nzk_status nzk_prompt_opening_read(nzk_prompt_opening *out, const char *path, nz
 /* Mode 0600. Fails if the path exists: an opening cannot be made again. */
 nzk_status nzk_prompt_opening_write(const char *path, const nzk_prompt_opening *opening,
                                     nzk_error *error);
+/* Appends the file's bytes. */
+nzk_status nzk_prompt_opening_encode(nzk_bytes *out, const nzk_prompt_opening *opening,
+                                     nzk_error *error);
 void nzk_prompt_opening_free(nzk_prompt_opening *opening);
 
 /* NZK_REJECTED unless the statement's prompt is private and these tokens open its commitment. That

@@ -8,6 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "src/base/hash.h"
+#include "src/base/hex.h"
+
 const char *nzk_file_title(const char *path)
 {
     return strcmp(path, "-") == 0 ? "standard input" : path;
@@ -128,7 +131,9 @@ nzk_status nzk_make_folders(const char *path, nzk_error *error)
         end += strcspn(path + end, "/");
         part[end] = 0;
         int cause = mkdir(part, 0777) == 0 ? 0 : errno;
-        if (cause != 0 && !nzk_is_folder(part))
+        if ((cause == ENOSPC || cause == EDQUOT) && !nzk_is_folder(part))
+            status = nzk_cannot_write(part, cause, error);
+        else if (cause != 0 && !nzk_is_folder(part))
             status = nzk_fail(error, NZK_SYSTEM, "cannot make the folder %s: %s", part,
                               cause == EEXIST ? "a file has that name" : strerror(cause));
         part[end] = path[end];
@@ -151,6 +156,16 @@ char *nzk_path_folder(const char *path)
     if (slash == NULL)
         return strdup(".");
     return strndup(path, slash == path ? 1 : (size_t)(slash - path));
+}
+
+char *nzk_path_hidden(const char *path, const char *suffix)
+{
+    const char *slash = strrchr(path, '/'), *name = slash == NULL ? path : slash + 1;
+    nzk_digest digest = nzk_sha256(name, strlen(name));
+    char hex[17], *hidden = NULL;
+    int length = asprintf(&hidden, "%.*s.nzk-%s.%s", (int)(name - path), path,
+                          nzk_hex_encode(hex, &digest, sizeof hex / 2), suffix);
+    return length < 0 ? NULL : hidden;
 }
 
 /* The XDG specification has relative values ignored. */

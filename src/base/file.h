@@ -3,6 +3,7 @@
 #define NZK_BASE_FILE_H
 
 #include "src/base/bytes.h"
+#include "src/base/lock.h"
 #include "src/base/status.h"
 
 /* Reads a file, or standard input for "-", into `out`, which starts as {0} and is {0} again after
@@ -18,20 +19,33 @@ enum {
     NZK_WRITE_NO_SYNC = 4 /* skip fsync, for a cache that checks itself */
 };
 
+/* Every function that writes returns NZK_DISK_FULL where there is no room. */
 nzk_status nzk_file_write(const char *path, const void *data, size_t size, unsigned flags,
                           nzk_error *error);
 
-/* Whether nzk_file_write could create the path now. Call it before long work. */
+/* nzk_file_write for one who took `lock` on the path before reading it. It fails, and changes
+ * nothing, if a program that takes no lock has written the file since. */
+nzk_status nzk_file_replace(const char *path, const nzk_lock *lock, const void *data, size_t size,
+                            nzk_error *error);
+
+/* Whether nzk_file_write could create the path, with a byte in it, now. Call it before long work.
+ */
 nzk_status nzk_file_check_writable(const char *path, unsigned flags, nzk_error *error);
 
-/* A file written in pieces. It has no name until it is finished, so a kill leaves nothing. A
- * symbolic link is written through, and a device or a pipe is written in place. */
+/* A file written in pieces. It has no name until it is finished, so a kill leaves nothing.
+ * Where it needs a hidden name (for an instant when it replaces a file, and throughout on NFS or
+ * FAT), the next write of that path removes what a kill left. A symbolic link is written through,
+ * and a device or a pipe is written in place. */
 typedef struct nzk_output nzk_output;
 nzk_status nzk_output_start(nzk_output **out, const char *path, unsigned flags, nzk_error *error);
 nzk_status nzk_output_write(nzk_output *output, const void *data, size_t size, nzk_error *error);
 /* Both free the output. Abandon takes NULL. */
 nzk_status nzk_output_finish(nzk_output *output, nzk_error *error);
 void nzk_output_abandon(nzk_output *output);
+
+/* Returns 0 or an errno, which nzk_cannot_write turns into a status and a message. */
+int nzk_write_all(int descriptor, const void *data, size_t size);
+nzk_status nzk_cannot_write(const char *path, int cause, nzk_error *error);
 
 bool nzk_file_exists(const char *path);
 bool nzk_is_folder(const char *path);
@@ -45,6 +59,8 @@ nzk_status nzk_make_folders(const char *path, nzk_error *error);
 /* These return a string to free, or NULL when memory runs out. */
 char *nzk_path_join(const char *folder, const char *name);
 char *nzk_path_folder(const char *path); /* "." for a bare name */
+/* ".nzk-DIGEST.SUFFIX" beside the path. The digest is of its name, so a later run finds it. */
+char *nzk_path_hidden(const char *path, const char *suffix);
 
 /* $XDG_CONFIG_HOME/nzk/NAME (by default under ~/.config) and $XDG_CACHE_HOME/nzk/NAME (~/.cache).
  * Nothing is created. NULL also where there is no home folder. */

@@ -7,7 +7,8 @@ typedef enum {
     NZK_REJECTED,  /* a check failed, or a proof does not decode */
     NZK_BAD_INPUT, /* malformed, unsupported or past a limit */
     NZK_SYSTEM,    /* the system refused: memory, files, randomness */
-    NZK_CANCELLED
+    NZK_CANCELLED,
+    NZK_DISK_FULL /* or the quota is used up: the next write would fail too */
 } nzk_status;
 
 /* One line that names the cause. It may quote untrusted text: escape it where it is shown. */

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "src/base/file.h"
+#include "src/base/file_pair.h"
 #include "tests/support/support.h"
 
 enum {
@@ -86,7 +86,8 @@ static void a_write_that_runs_out_of_room_loses_nothing(void **state)
     (void)state;
     assert_int_equal(in_child(write_past_the_limit), 0);
     check_nothing_changed();
-    assert_true(fails_with("/dev/full", "No space left on device"));
+    assert_fails(nzk_file_write("/dev/full", "x", 1, 0, &error), NZK_DISK_FULL, &error,
+                 "the disk is full");
 }
 
 static bool die_in_mid_write(void)
@@ -107,7 +108,91 @@ static void a_kill_in_mid_write_leaves_no_trace(void **state)
     assert_false(nzk_file_exists("new"));
     int unnamed = open(".", O_TMPFILE | O_WRONLY, 0600);
     if (unnamed >= 0 && close(unnamed) == 0 && nzk_is_folder("/proc/self/fd"))
-        check_nothing_changed(); /* elsewhere a hidden temporary file stays */
+        check_nothing_changed(); /* elsewhere a hidden file stays until the next write */
+}
+
+static void the_next_write_removes_a_leftover_but_not_a_file_in_use(void **state)
+{
+    (void)state;
+    char *used = nzk_path_hidden("old", "0.tmp"), *left = nzk_path_hidden("old", "3.tmp");
+    nzk_lock writer;
+    require(used != NULL && left != NULL && nzk_lock_take(&writer, used, O_CREAT) == 0);
+    test_write(left, "half", 4);
+    assert_ok(nzk_file_write("old", "after", 5, 0, &error), &error);
+    assert_true(nzk_is_named(writer.descriptor, used));
+    assert_false(nzk_file_exists(left));
+    nzk_lock_release(&writer);
+    assert_ok(nzk_file_write("old", "before", 6, 0, &error), &error);
+    check_nothing_changed();
+    free(used);
+    free(left);
+}
+
+static void a_change_behind_the_lock_is_not_overwritten(void **state)
+{
+    (void)state;
+    nzk_lock lock;
+    test_write("old", "before and more", 15);
+    require(nzk_lock_take(&lock, "old", 0) == 0 && truncate("old", 6) == 0);
+    assert_fails(nzk_file_replace("old", &lock, "late", 4, &error), NZK_SYSTEM, &error,
+                 "another program changed old");
+    nzk_lock_release(&lock);
+    check_nothing_changed();
+}
+
+/* The second file is a pipe with no reader, so the writer stops there, between the two files. */
+static void kill_between_the_two(void)
+{
+    require(mkfifo("card", 0600) == 0);
+    pid_t child = fork();
+    require(child >= 0);
+    if (child == 0)
+        _exit((int)nzk_pair_write(&(nzk_pair_file){"key", "secret", 6, NZK_WRITE_SECRET},
+                                  &(nzk_pair_file){"card", "public", 6, 0}, &error));
+    while (!nzk_file_exists("key"))
+        require(waitpid(child, NULL, WNOHANG) == 0 && usleep(1000) == 0);
+    require(kill(child, SIGKILL) == 0 && waitpid(child, NULL, 0) == child && unlink("card") == 0);
+}
+
+static bool recovers(const char *second)
+{
+    bool recovered = false;
+    assert_ok(nzk_pair_recover(&recovered, "key", second, &error), &error);
+    return recovered;
+}
+
+static void a_pair_that_a_kill_split_is_completed_once(void **state)
+{
+    (void)state;
+    kill_between_the_two();
+    assert_false(recovers("other"));
+    assert_true(recovers("card"));
+    assert_false(recovers("card"));
+    check_holds("key", "secret");
+    check_holds("card", "public");
+    require(unlink("key") == 0 && unlink("card") == 0);
+    check_nothing_changed();
+}
+
+static void recovery_leaves_later_files_alone(void **state)
+{
+    (void)state;
+    kill_between_the_two();
+    test_write("key", "another", 7);
+    assert_false(recovers("card") || nzk_file_exists("card"));
+    test_write("key", "secret", 6);
+    test_write("card", "newer", 5);
+    assert_false(recovers("card"));
+    check_holds("card", "newer");
+}
+
+static void a_pair_that_fails_leaves_neither(void **state)
+{
+    (void)state;
+    assert_fails(nzk_pair_write(&(nzk_pair_file){"key", "secret", 6, 0},
+                                &(nzk_pair_file){"/dev/full", "public", 6, 0}, &error),
+                 NZK_DISK_FULL, &error, "/dev/full");
+    check_nothing_changed();
 }
 
 static bool write_without_permission(void)
@@ -210,6 +295,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         IN_FOLDER(a_write_that_runs_out_of_room_loses_nothing),
         IN_FOLDER(a_kill_in_mid_write_leaves_no_trace),
+        IN_FOLDER(the_next_write_removes_a_leftover_but_not_a_file_in_use),
+        IN_FOLDER(a_change_behind_the_lock_is_not_overwritten),
+        IN_FOLDER(a_pair_that_a_kill_split_is_completed_once),
+        IN_FOLDER(recovery_leaves_later_files_alone),
+        IN_FOLDER(a_pair_that_fails_leaves_neither),
         IN_FOLDER(a_read_only_folder_is_reported),
         IN_FOLDER(a_key_is_never_overwritten_even_in_a_race),
         IN_FOLDER(replacing_keeps_links_and_modes),
