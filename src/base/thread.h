@@ -1,0 +1,22 @@
+/* Starts a thread that may run any of this project's code. */
+#ifndef NZK_BASE_THREAD_H
+#define NZK_BASE_THREAD_H
+
+#include <pthread.h>
+
+/* As pthread_create, with a stack of 8 MiB. The default is 128 KiB on musl, and whatever `ulimit
+ * -s` says on glibc, and one frame of the field's kernels alone is larger than the former. */
+static inline int nzk_thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
+{
+    pthread_attr_t attributes;
+    int failure = pthread_attr_init(&attributes);
+    if (failure != 0)
+        return failure;
+    failure = pthread_attr_setstacksize(&attributes, 8 << 20);
+    if (failure == 0)
+        failure = pthread_create(thread, &attributes, run, argument);
+    pthread_attr_destroy(&attributes);
+    return failure;
+}
+
+#endif
