@@ -102,3 +102,17 @@ nzk_status nzk_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
         out[i] = (nzk_proof_section){names[i], job.sections[i]};
     return status;
 }
+
+static void find_cost(nzk_arena *arena, void *context)
+{
+    reading *job = context;
+    nzk_layout layout;
+    measure_proof(&layout, arena, job);
+    check_memory(arena, job->claim, &layout);
+}
+
+nzk_status nzk_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
+{
+    reading job = {.claim = claim};
+    return nzk_arena_run(find_cost, &job, error);
+}

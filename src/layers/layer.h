@@ -49,4 +49,8 @@ typedef struct {
 nzk_status nzk_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
                               const nzk_layer_claim *claim, nzk_error *error);
 
+/* NZK_BAD_INPUT, as from nzk_layer_verify, if checking the proof would take more memory than a
+ * verifier allows. Needs only the claim's description, statement, layer and half. */
+nzk_status nzk_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error);
+
 #endif
