@@ -27,6 +27,18 @@ test_the_toy_knows_english_and_integers_agree() {
     assert_matches "$out" 'Top token differs +0 of 378.*4  block'
 }
 
+test_a_serial_openblas_gives_the_same_results() {
+    local small=("$TOY_MODEL" --text "$SCRATCH/text.txt" --context 8 --windows 8 --threads 4 --json)
+    local scores perplexity
+    scores=$(nzk-prover fisher "${small[@]}" | jq -c .scores)
+    perplexity=$(nzk-prover eval "${small[@]}" | jq .float_perplexity)
+    cp "$NZK_BUILD/tests/model/serial-blas.so" libopenblas.so.0
+    expect 0 env LD_LIBRARY_PATH="$PWD" nzk-prover fisher "${small[@]}"
+    assert_json "[.scores, $scores] | transpose | all(.[0] / .[1] - 1 | fabs < 1e-3)" true
+    expect 0 env LD_LIBRARY_PATH="$PWD" nzk-prover eval "${small[@]}"
+    assert_json ".float_perplexity / $perplexity - 1 | fabs < 1e-3" true
+}
+
 test_a_window_may_fill_the_context() {
     expect 0 nzk-prover eval "$TOY_MODEL" --text "$SCRATCH/text.txt" --context 256 --json
     assert_json '.tokens == 255 and .rms_loss_change < 1e-3' true
