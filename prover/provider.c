@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "prover/each.h"
+#include "prover/model/config.h"
 #include "src/terminal/progress.h"
 
 static nzk_status read_commitments(nzk_provider *provider, nzk_error *error)
@@ -54,6 +55,8 @@ static nzk_status check_same_model(const nzk_provider *provider, nzk_error *erro
     found.has_fisher = committed->has_fisher;
     found.hidden_weights = committed->hidden_weights;
     found.tokenizer = committed->tokenizer;
+    for (uint32_t i = 0; i < committed->end_token_count; i++)
+        (void)nzk_config_add_end_token(&found, committed->end_tokens[i]);
     nzk_bytes ours = {0}, theirs = {0};
     nzk_description_encode(&ours, &found);
     nzk_description_encode(&theirs, committed);
@@ -92,6 +95,8 @@ nzk_status nzk_provider_open(nzk_provider *out, const nzk_provider_source *sourc
         status = describe(out, error);
     if (status != NZK_OK)
         return status;
+    if (source->key_path != NULL)
+        nzk_checkpoint_ignore_dates(out->checkpoint);
     return nzk_weight_store_open(&out->store, out->checkpoint,
                                  out->description.formats[NZK_NUMBER_WEIGHT], out->memory.weights,
                                  error);

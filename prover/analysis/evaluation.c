@@ -137,11 +137,14 @@ static nzk_status run_window(void *context, size_t window, nzk_error *error)
 static nzk_status run_layer(contest *c, uint32_t layer, nzk_error *error)
 {
     c->run.layer = layer;
+    nzk_status status = NZK_OK;
     if (nzk_layer_kind_of(c->run.description, layer) == NZK_BLOCK)
-        nzk_float_load_block(&c->model, layer);
+        status = nzk_float_load_block(&c->model, layer, error);
+    if (status != NZK_OK)
+        return status;
     if (c->store == NULL)
         return nzk_each_window(&c->batch, run_window, c, error);
-    nzk_status status = nzk_weights_acquire(&c->run.weights, c->store, layer, error);
+    status = nzk_weights_acquire(&c->run.weights, c->store, layer, error);
     if (status != NZK_OK)
         return status;
     status = nzk_each_window(&c->batch, run_window, c, error);

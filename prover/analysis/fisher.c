@@ -94,7 +94,9 @@ static nzk_status run_from(double *loss, study *s, uint32_t first, bool perturbe
     nzk_status status = NZK_OK;
     s->to = first - 1;
     for (s->layer = first; status == NZK_OK && s->layer < spare(s); s->layer++) {
-        nzk_float_load_block(&s->model, s->layer);
+        status = nzk_float_load_block(&s->model, s->layer, error);
+        if (status != NZK_OK)
+            return status;
         if (perturbed && s->layer == first)
             nzk_parallel_for(s->model.block.parameter_count / NOISE_RUN + 1, add_noise, s);
         s->from = s->to;
@@ -116,7 +118,9 @@ static nzk_status run_batch(nzk_fisher *out, study *s, nzk_error *error)
     if (status == NZK_OK)
         status = run_from(&out->loss, s, 1, false, error);
     for (s->layer = blocks; status == NZK_OK && s->layer > 0; s->layer--) {
-        nzk_float_load_block(&s->model, s->layer);
+        status = nzk_float_load_block(&s->model, s->layer, error);
+        if (status != NZK_OK)
+            return status;
         status = nzk_each_window(&s->batch, backward, s, error);
         for (size_t window = 0; window < s->batch.count; window++)
             out->scores[s->layer - 1] += s->squares[window];

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "prover/commands/model_options.h"
 #include "src/base/file.h"
 #include "src/base/text.h"
 #include "src/field/cpu.h"
@@ -70,6 +71,8 @@ nzk_status nzk_sample_open(nzk_sample *out, const nzk_arguments *arguments, size
         status = nzk_option_threads(arguments, error);
     if (status == NZK_OK)
         status = nzk_provider_open(&out->provider, &source, error);
+    if (status == NZK_OK)
+        nzk_warn_of_computation(&out->provider);
     return status == NZK_OK ? read_windows(out, arguments, usual_windows, error) : status;
 }
 

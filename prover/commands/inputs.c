@@ -50,6 +50,8 @@ nzk_status nzk_open_provider(nzk_provider *out, const nzk_arguments *arguments,
                                         .memory = (size_t)(gibibytes * (1 << 30))};
     if (status == NZK_OK)
         status = nzk_provider_open(out, &source, error);
+    if (status == NZK_OK)
+        status = nzk_apply_model_options(out, arguments, team->rank == 0, error);
     status = nzk_team_agree(team, status, error);
     return status == NZK_OK && source.key_path != NULL ? check_one_key(out, team, error) : status;
 }
@@ -61,9 +63,9 @@ nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team 
     static const struct {
         const char *name;
         bool by_value;
-    } shared[] = {{"max-tokens", true}, {"temperature", true}, {"nonce", true},
-                  {"split", false},     {"defer", false},      {"private-prompt", false},
-                  {"requests", false}};
+    } shared[] = {{"max-tokens", true}, {"temperature", true},     {"nonce", true},
+                  {"split", false},     {"defer", false},          {"private-prompt", false},
+                  {"requests", false},  {"one-start-token", false}};
     nzk_status status = NZK_OK;
     for (size_t i = 0; i < sizeof shared / sizeof *shared; i++) {
         const char *name = shared[i].name;

@@ -2,6 +2,7 @@
 #ifndef NZK_PROVER_COMMANDS_INPUTS_H
 #define NZK_PROVER_COMMANDS_INPUTS_H
 
+#include "prover/commands/model_options.h"
 #include "prover/job.h"
 #include "src/terminal/shared_options.h"
 
@@ -20,8 +21,8 @@
 /* Chooses the CPU path, and applies --threads and, for a command that `commits`, --device. */
 nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_error *error);
 
-/* From the first operand, --key or --card, and --memory. With a key, all members must have the
- * same one. Close the provider also after a failure. */
+/* From the first operand, --key or --card, --memory and NZK_OPTIONS_MODEL. With a key, all members
+ * must have the same one. Close the provider also after a failure. */
 nzk_status nzk_open_provider(nzk_provider *out, const nzk_arguments *arguments,
                              const nzk_team *team, nzk_error *error);
 

@@ -16,8 +16,10 @@ static int run(const nzk_arguments *arguments)
         status = nzk_read_request(&request, arguments, &nzk_team_alone, &error);
     if (status == NZK_OK)
         status = nzk_open_provider(&provider, arguments, &nzk_team_alone, &error);
-    if (status == NZK_OK)
+    if (status == NZK_OK) {
+        nzk_settle_start_token(&request.prompt, &provider, arguments, &nzk_team_alone);
         status = nzk_answer_timed(&job, &provider, &nzk_team_alone, &request, &times, &error);
+    }
     if (status == NZK_OK)
         nzk_report_job(job, NULL, &times, arguments);
     nzk_job_free(job);
@@ -29,6 +31,8 @@ static int run(const nzk_arguments *arguments)
 static const nzk_option options[] = {
     NZK_OPTIONS_REQUEST,
     {"card", "CARD", "use the number formats that were committed, not the defaults", 0, 0},
+    NZK_OPTION_ONE_START_TOKEN,
+    NZK_OPTIONS_MODEL,
     NZK_OPTION_THREADS,
     NZK_OPTION_MEMORY,
     NZK_OPTION_TIMINGS,

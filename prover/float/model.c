@@ -39,10 +39,11 @@ static void load_tensor(void *context, size_t role)
     nzk_cells_drop(tensor);
 }
 
-void nzk_float_load_block(nzk_float_model *model, uint32_t layer)
+nzk_status nzk_float_load_block(nzk_float_model *model, uint32_t layer, nzk_error *error)
 {
     nzk_parallel_for(NZK_ROLE_COUNT, load_tensor,
                      &(loading){&model->block, model->checkpoint, layer});
+    return nzk_checkpoint_check(model->checkpoint, error);
 }
 
 static void fill_rotations(float *out, const nzk_description *description, size_t positions)
@@ -70,7 +71,7 @@ nzk_status nzk_float_model_open(nzk_float_model *out, const nzk_checkpoint *chec
     fill_rotations(out->rotations, d, positions);
     nzk_parallel_for(NZK_ROLE_COUNT, load_tensor,
                      &(loading){&out->head, checkpoint, d->blocks + 1});
-    return NZK_OK;
+    return nzk_checkpoint_check(checkpoint, error);
 }
 
 void nzk_float_model_close(nzk_float_model *model)
@@ -100,5 +101,5 @@ nzk_status nzk_float_embed(float *out, const nzk_float_model *model, const uint3
             out[t * width + i] += place[i];
     }
     free(place);
-    return NZK_OK;
+    return nzk_checkpoint_check(model->checkpoint, error);
 }

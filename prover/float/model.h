@@ -26,7 +26,7 @@ nzk_status nzk_float_model_open(nzk_float_model *out, const nzk_checkpoint *chec
 void nzk_float_model_close(nzk_float_model *model);
 
 /* Makes `layer`, from 1 to the number of blocks, the model's block. */
-void nzk_float_load_block(nzk_float_model *model, uint32_t layer);
+nzk_status nzk_float_load_block(nzk_float_model *model, uint32_t layer, nzk_error *error);
 
 /* Any number of threads may call the rest at once. */
 

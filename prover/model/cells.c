@@ -14,7 +14,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "safetensors cells are
 #define INLINE static inline __attribute__((always_inline))
 
 enum {
-    LANES = 8
+    LANES = 8,
+    PART = 16 << 10 /* bytes that are compared at a time */
 };
 
 /* Floats travel as their bits, so that one buffer may hold floats and then integers. Vectors are
@@ -128,9 +129,25 @@ static void read_lines(uint8_t *out, const nzk_stored_tensor *tensor, size_t fir
                      tensor->width);
 }
 
+typedef struct {
+    void *out;
+    const nzk_stored_tensor *tensor;
+    size_t first, count;
+    double scale;    /* for rounding */
+    int32_t largest; /* from rounding, as a float's bits */
+} reading;
+
+static void read_floats(void *context)
+{
+    const reading *job = context;
+    read_lines(job->out, job->tensor, job->first, job->count);
+}
+
 void nzk_cells_read(float *out, const nzk_stored_tensor *tensor, size_t first, size_t count)
 {
-    read_lines((uint8_t *)out, tensor, first, count);
+    reading job = {.tensor = tensor, .first = first, .count = count};
+    job.out = out;
+    nzk_mapping_read(tensor->file, read_floats, &job);
 }
 
 /* Adding 1.5 * 2^52 rounds a double, and leaves the integer in the low bits of the sum. The bits
@@ -165,22 +182,58 @@ CLONED static int32_t round_run(int32_t *out, const uint8_t *cells, nzk_cell_typ
     return so_far;
 }
 
+static void read_integers(void *context)
+{
+    reading *job = context;
+    const nzk_stored_tensor *tensor = job->tensor;
+    int32_t *out = job->out;
+    size_t width = tensor->width, step = tensor->stride * nzk_cell_size(tensor->type);
+    if (tensor->transposed) {
+        read_floats(job);
+        job->largest = round_run(out, job->out, NZK_F32, job->count * width, job->scale, 0);
+        return;
+    }
+    for (size_t line = 0; line < job->count; line++)
+        job->largest = round_run(out + line * width, tensor->data + (job->first + line) * step,
+                                 tensor->type, width, job->scale, job->largest);
+}
+
 float nzk_cells_round(int32_t *out, const nzk_stored_tensor *tensor, size_t first, size_t count,
                       double scale)
 {
-    size_t width = tensor->width, step = tensor->stride * nzk_cell_size(tensor->type);
-    int32_t largest = 0;
-    if (tensor->transposed) {
-        read_lines((uint8_t *)out, tensor, first, count);
-        largest = round_run(out, (const uint8_t *)out, NZK_F32, count * width, scale, 0);
-    } else {
-        for (size_t line = 0; line < count; line++)
-            largest = round_run(out + line * width, tensor->data + (first + line) * step,
-                                tensor->type, width, scale, largest);
-    }
+    reading job = {.tensor = tensor, .first = first, .count = count, .scale = scale};
+    job.out = out;
+    nzk_mapping_read(tensor->file, read_integers, &job);
     float result;
-    memcpy(&result, &largest, sizeof result);
+    memcpy(&result, &job.largest, sizeof result);
     return result;
+}
+
+typedef struct {
+    uint8_t *out;
+    const uint8_t *data;
+    size_t size;
+} copying;
+
+static void copy_bytes(void *context)
+{
+    const copying *job = context;
+    memcpy(job->out, job->data, job->size);
+}
+
+/* They may be in two files, and a read is guarded against the loss of one, so parts are copied. */
+bool nzk_cells_equal(const nzk_stored_tensor *first, const nzk_stored_tensor *second)
+{
+    uint8_t one[PART] = {0}, other[PART] = {0};
+    size_t size = first->lines * first->width * nzk_cell_size(first->type);
+    bool equal = first->type == second->type;
+    for (size_t at = 0; equal && at < size; at += PART) {
+        size_t part = size - at < PART ? size - at : PART;
+        nzk_mapping_read(first->file, copy_bytes, &(copying){one, first->data + at, part});
+        nzk_mapping_read(second->file, copy_bytes, &(copying){other, second->data + at, part});
+        equal = memcmp(one, other, part) == 0;
+    }
+    return equal;
 }
 
 void nzk_cells_drop(const nzk_stored_tensor *tensor)

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "prover/model/mapping.h"
+
 typedef enum {
     NZK_F32,
     NZK_F16,
@@ -25,7 +27,11 @@ typedef struct {
     nzk_cell_type type;
     size_t lines, width, stride;
     bool transposed;
+    nzk_mapping *file; /* or NULL, if the data are plain memory */
 } nzk_stored_tensor;
+
+/* If the file has been cut short, these three give wrong results: call nzk_checkpoint_check after
+ * them. */
 
 /* Lines first to first + count - 1, as [count][width]. */
 void nzk_cells_read(float *out, const nzk_stored_tensor *tensor, size_t first, size_t count);
@@ -35,6 +41,9 @@ void nzk_cells_read(float *out, const nzk_stored_tensor *tensor, size_t first, s
  * if all of them fit. */
 float nzk_cells_round(int32_t *out, const nzk_stored_tensor *tensor, size_t first, size_t count,
                       double scale);
+
+/* Whether two tensors of one shape, not transposed, have the same type and bytes. */
+bool nzk_cells_equal(const nzk_stored_tensor *first, const nzk_stored_tensor *second);
 
 /* Takes the tensor's pages out of the resident memory. It can still be read. */
 void nzk_cells_drop(const nzk_stored_tensor *tensor);

@@ -1,61 +1,64 @@
 #include "prover/model/checkpoint.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "prover/model/config.h"
+#include "prover/model/folder.h"
 #include "prover/model/names.h"
 #include "prover/model/safetensors.h"
+#include "prover/model/tokenizer_file.h"
 #include "src/base/file.h"
-#include "src/base/file_kind.h"
 #include "src/base/text.h"
 #include "src/tokenizer/tokenizer.h"
 
-enum {
-    CONFIG_LIMIT = 4 << 20
-};
-
 struct nzk_checkpoint {
     nzk_description description;
+    nzk_unapplied unapplied;
     nzk_bytes tokenizer;
     nzk_safetensors files;
+    bool ignores_dates;
     bool *used;                 /* for each of files.tensors */
     nzk_stored_tensor *tensors; /* [layers][NZK_ROLE_COUNT] */
 };
 
-static nzk_status explain_not_folder(const char *path, nzk_error *error)
-{
-    FILE *file = fopen(path, "rbe");
-    if (file == NULL)
-        return nzk_fail(error, NZK_BAD_INPUT, "cannot open the model's folder %s: %s", path,
-                        strerror(errno));
-    uint8_t start[512];
-    nzk_file_kind kind = nzk_file_kind_of(start, fread(start, 1, sizeof start, file));
-    (void)fclose(file);
-    if (kind == NZK_FILE_UNKNOWN || kind == NZK_FILE_SAFETENSORS)
-        nzk_error_set(error, "this is a file; give the model's folder, which holds config.json, "
-                             "tokenizer.json and model.safetensors");
-    else
-        nzk_file_kind_explain(error, kind, "a model's folder");
-    nzk_error_prefix(error, "%s", path);
-    return NZK_BAD_INPUT;
-}
-
 typedef nzk_status config_reader(nzk_description *description, json_t *config, nzk_error *error);
 
-static nzk_status read_config(nzk_description *description, const char *path, config_reader *reader,
-                              nzk_error *error)
+/* *config is NULL if the folder lacks the file, and is the caller's to release. */
+static nzk_status read_config(json_t **config, nzk_description *description, const char *folder,
+                              const char *name, config_reader *reader, nzk_error *error)
 {
-    json_t *config = NULL;
-    nzk_status status = nzk_json_read(&config, path, CONFIG_LIMIT, error);
-    if (status != NZK_OK)
+    nzk_status status = nzk_folder_read_json(config, folder, name, error);
+    if (*config == NULL)
         return status;
-    status = reader(description, config, error);
+    status = reader(description, *config, error);
     if (status != NZK_OK)
-        nzk_error_prefix(error, "%s", path);
-    json_decref(config);
+        nzk_error_prefix(error, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
+                         name);
+    return status;
+}
+
+static nzk_status read_tokenizer(nzk_checkpoint *checkpoint, const char *folder, nzk_error *error)
+{
+    if (!nzk_folder_has(folder, "tokenizer.json"))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s: the folder has no tokenizer.json; transformers writes one with "
+                        "AutoTokenizer.from_pretrained(FOLDER).save_pretrained(FOLDER)",
+                        folder);
+    char *path = nzk_path_join(folder, "tokenizer.json");
+    if (path == NULL)
+        return nzk_no_memory(error);
+    nzk_bytes *json = &checkpoint->tokenizer;
+    nzk_status status = nzk_text_read(json, path, NZK_TOKENIZER_LIMIT, error);
+    if (status == NZK_OK) {
+        status = nzk_tokenizer_file_rewrite(json, error);
+        if (status != NZK_OK)
+            nzk_error_prefix(error, "%s", path);
+    }
+    if (status == NZK_OK)
+        checkpoint->description.tokenizer = nzk_sha256(json->data, json->size);
+    free(path);
     return status;
 }
 
@@ -64,31 +67,22 @@ static nzk_status read_config(nzk_description *description, const char *path, co
 static nzk_status read_files(nzk_checkpoint *checkpoint, const char *folder, nzk_error *error)
 {
     nzk_description *description = &checkpoint->description;
-    char *config = nzk_path_join(folder, "config.json");
-    char *generation = nzk_path_join(folder, "generation_config.json");
-    char *tokenizer = nzk_path_join(folder, "tokenizer.json");
-    nzk_status status = config && generation && tokenizer ? NZK_OK : nzk_no_memory(error);
-    if (status == NZK_OK && nzk_file_exists(config))
-        status = read_config(description, config, nzk_config_read, error);
+    json_t *config = NULL, *generation = NULL;
+    nzk_status status =
+        read_config(&config, description, folder, "config.json", nzk_config_read, error);
     if (status == NZK_OK)
         status = nzk_safetensors_open(&checkpoint->files, folder, error);
-    if (status == NZK_OK && description->blocks == 0)
+    if (status == NZK_OK && config == NULL)
         status = nzk_fail(error, NZK_BAD_INPUT, "%s: the folder has no config.json", folder);
-    if (status == NZK_OK && nzk_file_exists(generation))
-        status = read_config(description, generation, nzk_config_add_end_tokens, error);
-    if (status == NZK_OK && !nzk_file_exists(tokenizer))
-        status = nzk_fail(error, NZK_BAD_INPUT,
-                          "%s: the folder has no tokenizer.json; transformers writes one with "
-                          "AutoTokenizer.from_pretrained(FOLDER).save_pretrained(FOLDER)",
-                          folder);
     if (status == NZK_OK)
-        status = nzk_text_read(&checkpoint->tokenizer, tokenizer, NZK_TOKENIZER_LIMIT, error);
+        status = read_config(&generation, description, folder, "generation_config.json",
+                             nzk_config_add_end_tokens, error);
     if (status == NZK_OK)
-        description->tokenizer = nzk_sha256(checkpoint->tokenizer.data, checkpoint->tokenizer.size);
-    free(config);
-    free(generation);
-    free(tokenizer);
-    return status;
+        status = nzk_unapplied_find(&checkpoint->unapplied, folder, config, generation, description,
+                                    error);
+    json_decref(config);
+    json_decref(generation);
+    return status == NZK_OK ? read_tokenizer(checkpoint, folder, error) : status;
 }
 
 static const nzk_safetensor *find(const nzk_checkpoint *checkpoint, const nzk_tensor_name *name)
@@ -149,7 +143,8 @@ static nzk_status locate(nzk_stored_tensor *out, nzk_checkpoint *checkpoint,
                                .lines = shape->lines,
                                .width = shape->width,
                                .stride = wanted.shape[wanted.rank - 1],
-                               .transposed = name->transposed};
+                               .transposed = name->transposed,
+                               .file = found->file};
     return NZK_OK;
 }
 
@@ -179,8 +174,11 @@ static nzk_status check_tie(const nzk_checkpoint *checkpoint, nzk_error *error)
         nzk_checkpoint_tensor(checkpoint, checkpoint->description.blocks + 1, NZK_UNEMBED);
     if (first->data == last->data && first->type == last->type)
         return NZK_OK;
-    size_t size = first->lines * first->width * nzk_cell_size(first->type);
-    if (first->type != last->type || memcmp(first->data, last->data, size) != 0)
+    bool equal = nzk_cells_equal(first, last);
+    nzk_status status = nzk_checkpoint_check(checkpoint, error);
+    if (status != NZK_OK)
+        return status;
+    if (!equal)
         return nzk_fail(error, NZK_BAD_INPUT,
                         "%s differs from %s, so config.json must set tie_word_embeddings to false",
                         last->name, first->name);
@@ -220,20 +218,21 @@ static nzk_status locate_all(nzk_checkpoint *checkpoint, nzk_error *error)
     return d->tied_head ? check_tie(checkpoint, error) : NZK_OK;
 }
 
-nzk_status nzk_checkpoint_open(nzk_checkpoint **out, const char *folder, nzk_error *error)
+nzk_status nzk_checkpoint_open(nzk_checkpoint **out, const char *path, nzk_error *error)
 {
     *out = NULL;
-    if (!nzk_is_folder(folder))
-        return explain_not_folder(folder, error);
+    char *folder = NULL;
+    nzk_status status = nzk_model_folder(&folder, path, error);
+    if (status != NZK_OK)
+        return status;
     nzk_checkpoint *checkpoint = calloc(1, sizeof *checkpoint);
-    if (checkpoint == NULL)
-        return nzk_no_memory(error);
-    nzk_status status = read_files(checkpoint, folder, error);
+    status = checkpoint != NULL ? read_files(checkpoint, folder, error) : nzk_no_memory(error);
     if (status == NZK_OK) {
         status = locate_all(checkpoint, error);
         if (status != NZK_OK)
             nzk_error_prefix(error, "%s", folder);
     }
+    free(folder);
     if (status == NZK_OK)
         *out = checkpoint;
     else
@@ -245,6 +244,7 @@ void nzk_checkpoint_close(nzk_checkpoint *checkpoint)
 {
     if (checkpoint == NULL)
         return;
+    nzk_unapplied_free(&checkpoint->unapplied);
     nzk_bytes_free(&checkpoint->tokenizer);
     nzk_safetensors_free(&checkpoint->files);
     free(checkpoint->used);
@@ -255,6 +255,24 @@ void nzk_checkpoint_close(nzk_checkpoint *checkpoint)
 const nzk_description *nzk_checkpoint_description(const nzk_checkpoint *checkpoint)
 {
     return &checkpoint->description;
+}
+
+const nzk_unapplied *nzk_checkpoint_unapplied(const nzk_checkpoint *checkpoint)
+{
+    return &checkpoint->unapplied;
+}
+
+nzk_status nzk_checkpoint_check(const nzk_checkpoint *checkpoint, nzk_error *error)
+{
+    nzk_status status = NZK_OK;
+    for (size_t i = 0; status == NZK_OK && i < checkpoint->files.file_count; i++)
+        status = nzk_mapping_check(checkpoint->files.files[i], !checkpoint->ignores_dates, error);
+    return status;
+}
+
+void nzk_checkpoint_ignore_dates(nzk_checkpoint *checkpoint)
+{
+    checkpoint->ignores_dates = true;
 }
 
 const nzk_bytes *nzk_checkpoint_tokenizer(const nzk_checkpoint *checkpoint)

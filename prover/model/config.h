@@ -12,6 +12,16 @@ nzk_status nzk_config_read(nzk_description *out, json_t *config, nzk_error *erro
 nzk_status nzk_config_add_end_tokens(nzk_description *description, json_t *config,
                                      nzk_error *error);
 
+/* False if there is no room. */
+bool nzk_config_add_end_token(nzk_description *description, json_int_t token);
+
+/* Whether a setting gives attention a window that some text is too long for. */
+bool nzk_config_narrows(const nzk_setting_reader *config, const char *name,
+                        const nzk_description *description);
+
+/* The name of the object that holds the rotary settings. */
+const char *nzk_config_rotary_group(const nzk_setting_reader *config);
+
 /* Sets the rotary fields, given the head size. */
 void nzk_config_read_rotary(nzk_description *description, nzk_setting_reader *config);
 

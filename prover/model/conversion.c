@@ -205,7 +205,9 @@ static nzk_status check_bands(nzk_conversion *c, nzk_error *error)
 
 static void conclude(nzk_conversion *c)
 {
-    c->status = check_bands(c, &c->error);
+    c->status = nzk_checkpoint_check(c->checkpoint, &c->error);
+    if (c->status == NZK_OK)
+        c->status = check_bands(c, &c->error);
     c->checksum = nzk_checksum(c->hashes, c->band_count * sizeof *c->hashes);
     for (nzk_role role = 0; role < NZK_ROLE_COUNT; role++)
         if (c->weights.tensors[role] != NULL)
@@ -217,14 +219,17 @@ static void conclude(nzk_conversion *c)
 }
 
 /* Otherwise a large embedding would be resident twice, as cells and as integers. The bands of a
- * transposed tensor share their pages, so those stay until the layer is whole. */
+ * transposed tensor share their pages, so those stay until the layer is whole. A fault maps the
+ * pages around it too, even a huge one, so the bands just before this one are dropped again. */
 static void drop_band(const nzk_stored_tensor *tensor, const band *b)
 {
     if (tensor->transposed)
         return;
     nzk_stored_tensor part = *tensor;
-    part.data += b->first * tensor->stride * nzk_cell_size(tensor->type);
-    part.lines = b->lines;
+    size_t line_size = tensor->stride * nzk_cell_size(tensor->type);
+    size_t behind = HUGE_PAGE / line_size + 1 < b->first ? HUGE_PAGE / line_size + 1 : b->first;
+    part.data += (b->first - behind) * line_size;
+    part.lines = behind + b->lines;
     nzk_cells_drop(&part);
 }
 

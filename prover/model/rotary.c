@@ -11,7 +11,8 @@ _Static_assert(FLT_EVAL_METHOD == 0, "doubles must be rounded after every step")
 typedef enum {
     UNSCALED,
     LINEAR,
-    LLAMA3
+    LLAMA3,
+    DYNAMIC /* it scales only past the model's context, where no text reaches */
 } scaling_kind;
 
 typedef struct {
@@ -40,7 +41,7 @@ static double power(double base, uint32_t numerator, uint32_t denominator)
 static double scaled(double turns, const scaling *s)
 {
     double in_context = turns * s->original_context;
-    if (s->kind == UNSCALED || (s->kind == LLAMA3 && in_context > s->fast))
+    if (s->kind == UNSCALED || s->kind == DYNAMIC || (s->kind == LLAMA3 && in_context > s->fast))
         return turns;
     if (s->kind == LINEAR || in_context < s->slow)
         return turns / s->factor;
@@ -56,9 +57,9 @@ static double read_at_least_one(nzk_setting_reader *reader, const char *name, do
     return value;
 }
 
-static scaling read_scaling(nzk_setting_reader *rope)
+static scaling read_scaling(nzk_setting_reader *rope, uint32_t usual_context)
 {
-    static const char *const kinds[] = {"default", "linear", "llama3", NULL};
+    static const char *const kinds[] = {"default", "linear", "llama3", "dynamic", NULL};
     const char *name = nzk_setting(rope, "rope_type") != NULL ? "rope_type" : "type";
     scaling s = {.kind = (scaling_kind)nzk_setting_choice(rope, name, kinds)};
     if (s.kind != UNSCALED)
@@ -66,34 +67,42 @@ static scaling read_scaling(nzk_setting_reader *rope)
     if (s.kind == LLAMA3) {
         s.slow = nzk_setting_real(rope, "low_freq_factor", 0);
         s.fast = nzk_setting_real(rope, "high_freq_factor", 0);
-        s.original_context = nzk_setting_size(rope, "original_max_position_embeddings", 0);
+        s.original_context =
+            nzk_setting_size(rope, "original_max_position_embeddings", usual_context);
         if (s.fast <= s.slow)
             nzk_setting_refuse(rope, "high_freq_factor", "it must be above low_freq_factor");
     }
     return s;
 }
 
-static void refuse_other_settings(nzk_setting_reader *rope, scaling_kind kind)
+static bool is_among(const char *name, const char *const *names)
 {
-    static const struct {
-        const char *name;
-        scaling_kind from;
-    } known[] = {{"rope_type", UNSCALED},
-                 {"type", UNSCALED},
-                 {"rope_theta", UNSCALED},
-                 {"partial_rotary_factor", UNSCALED},
-                 {"original_max_position_embeddings", UNSCALED},
-                 {"factor", LINEAR},
-                 {"low_freq_factor", LLAMA3},
-                 {"high_freq_factor", LLAMA3}};
+    while (*names != NULL && strcmp(name, *names) != 0)
+        names++;
+    return *names != NULL;
+}
+
+/* A type ignores the settings of other types. With no type, they show that one was meant. */
+static void refuse_other_settings(nzk_setting_reader *rope)
+{
+    static const char *const common[] = {"rope_type",
+                                         "type",
+                                         "rope_theta",
+                                         "partial_rotary_factor",
+                                         "original_max_position_embeddings",
+                                         NULL};
+    static const char *const of_types[] = {
+        "factor",    "low_freq_factor", "high_freq_factor", "attention_factor",
+        "beta_fast", "beta_slow",       "mscale",           "mscale_all_dim",
+        "truncate",  "short_factor",    "long_factor",      NULL};
+    bool typed = nzk_setting(rope, "rope_type") != NULL || nzk_setting(rope, "type") != NULL;
     const char *name;
     json_t *value;
     json_object_foreach(rope->values, name, value)
     {
-        bool used = json_is_null(value);
-        for (size_t i = 0; i < sizeof known / sizeof *known; i++)
-            used |= kind >= known[i].from && strcmp(name, known[i].name) == 0;
-        if (!used)
+        bool idle =
+            json_is_null(value) || (strcmp(name, "factor") == 0 && json_number_value(value) == 1);
+        if (!idle && !is_among(name, common) && !(typed && is_among(name, of_types)))
             nzk_setting_refuse(rope, name, "that is not supported with this rope_type");
     }
 }
@@ -111,12 +120,19 @@ static uint32_t read_pairs(const nzk_description *d, nzk_setting_reader *rope, d
     return turned / 2;
 }
 
+const char *nzk_config_rotary_group(const nzk_setting_reader *config)
+{
+    const json_t *old = nzk_setting(config, "rope_scaling");
+    bool empty = old == NULL || (json_is_object(old) && json_object_size(old) == 0);
+    return empty ? "rope_parameters" : "rope_scaling";
+}
+
 void nzk_config_read_rotary(nzk_description *description, nzk_setting_reader *config)
 {
     bool phi = description->architecture == NZK_PHI;
     double base = read_at_least_one(config, "rope_theta", 10000);
     double part = nzk_setting_real(config, "partial_rotary_factor", phi ? 0.5 : 1);
-    const char *group = nzk_setting(config, "rope_scaling") ? "rope_scaling" : "rope_parameters";
+    const char *group = nzk_config_rotary_group(config);
     json_t *values = nzk_setting(config, group);
     if (values != NULL && !json_is_object(values))
         nzk_setting_refuse(config, group, "it must be an object");
@@ -127,8 +143,12 @@ void nzk_config_read_rotary(nzk_description *description, nzk_setting_reader *co
         return;
 
     nzk_setting_reader rope = {values, NZK_OK, config->error};
-    scaling s = read_scaling(&rope);
-    refuse_other_settings(&rope, s.kind);
+    const json_t *original = nzk_setting(config, "original_max_position_embeddings");
+    bool stated = json_is_integer(original) && json_integer_value(original) <= UINT32_MAX &&
+                  json_integer_value(original) > 0;
+    scaling s =
+        read_scaling(&rope, stated ? (uint32_t)json_integer_value(original) : description->context);
+    refuse_other_settings(&rope);
     base = read_at_least_one(&rope, "rope_theta", base);
     uint32_t pairs = read_pairs(description, &rope, part);
     config->status = rope.status;

@@ -1,15 +1,11 @@
 #include "prover/model/safetensors.h"
 
 #include <dirent.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "prover/model/folder.h"
 #include "src/base/file.h"
 #include "src/base/file_kind.h"
 #include "src/base/json.h"
@@ -38,6 +34,19 @@ static void read_type(nzk_safetensor *tensor, const char *name)
             tensor->readable = true;
             tensor->type = type;
         }
+}
+
+/* torch.compile wraps the model, or any of its modules, in one of this name. */
+static void drop_wrappers(char *name)
+{
+    static const char wrapper[] = "_orig_mod.";
+    for (char *at = name; (at = strstr(at, wrapper)) != NULL;) {
+        const char *rest = at + strlen(wrapper);
+        if (at == name || at[-1] == '.')
+            memmove(at, rest, strlen(rest) + 1);
+        else
+            at++;
+    }
 }
 
 /* `body` is all that follows the header. */
@@ -69,7 +78,10 @@ static nzk_status read_entry(nzk_safetensor *out, const char *name, const json_t
     out->data = body + start;
     out->size = end - start;
     out->name = strdup(name);
-    return out->name == NULL ? nzk_no_memory(error) : NZK_OK;
+    if (out->name == NULL)
+        return nzk_no_memory(error);
+    drop_wrappers(out->name);
+    return NZK_OK;
 }
 
 static int compare_names(const void *first, const void *second)
@@ -101,7 +113,8 @@ static nzk_status read_header(nzk_safetensors *out, json_t *header, const uint8_
     qsort(tensors, out->count, sizeof *tensors, compare_names);
     for (size_t i = 1; i < out->count; i++)
         if (compare_names(&tensors[i - 1], &tensors[i]) == 0)
-            return nzk_fail(error, NZK_BAD_INPUT, "tensor %s is in another shard too",
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "tensor %s is in another shard too, or also under _orig_mod",
                             tensors[i].name);
     return NZK_OK;
 }
@@ -133,25 +146,17 @@ nzk_status nzk_safetensors_parse(nzk_safetensors *out, const uint8_t *data, size
     return status;
 }
 
-static nzk_status map_file(nzk_mapping *out, const char *path, nzk_error *error)
+typedef struct {
+    nzk_safetensors *out;
+    const nzk_mapping *file;
+    nzk_status status;
+    nzk_error *error;
+} parsing;
+
+static void parse_file(void *context)
 {
-    int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (file < 0)
-        return nzk_fail(error, errno == ENOENT ? NZK_BAD_INPUT : NZK_SYSTEM, "%s", strerror(errno));
-    struct stat facts;
-    nzk_status status = NZK_OK;
-    if (fstat(file, &facts) != 0 || !S_ISREG(facts.st_mode)) {
-        status = nzk_fail(error, NZK_BAD_INPUT, "this is not a regular file");
-    } else if (facts.st_size == 0) {
-        status = nzk_wrong_file(error, NZK_FILE_EMPTY, "a safetensors file");
-    } else {
-        out->size = (size_t)facts.st_size;
-        out->data = mmap(NULL, out->size, PROT_READ, MAP_PRIVATE, file, 0);
-        if (out->data == MAP_FAILED)
-            status = nzk_fail(error, NZK_SYSTEM, "cannot map it: %s", strerror(errno));
-    }
-    close(file);
-    return status;
+    parsing *job = context;
+    job->status = nzk_safetensors_parse(job->out, job->file->data, job->file->size, job->error);
 }
 
 static nzk_status add_file(nzk_safetensors *out, const char *folder, const char *name,
@@ -159,23 +164,27 @@ static nzk_status add_file(nzk_safetensors *out, const char *folder, const char 
 {
     if (out->file_count == FILE_LIMIT)
         return nzk_fail(error, NZK_BAD_INPUT, "%s: more than %d shards", folder, FILE_LIMIT);
-    nzk_mapping *files = realloc(out->files, (out->file_count + 1) * sizeof *files);
+    nzk_mapping **files =
+        (nzk_mapping **)realloc((void *)out->files, (out->file_count + 1) * sizeof *files);
     if (files == NULL)
         return nzk_no_memory(error);
     out->files = files;
     char *path = nzk_path_join(folder, name);
     if (path == NULL)
         return nzk_no_memory(error);
-    nzk_mapping file = {0};
-    nzk_status status = map_file(&file, path, error);
-    if (status == NZK_OK) {
-        files[out->file_count++] = file;
-        status = nzk_safetensors_parse(out, file.data, file.size, error);
+    nzk_mapping *file = NULL;
+    parsing job = {.out = out, .status = nzk_mapping_open(&file, path, error), .error = error};
+    if (job.status == NZK_OK) {
+        job.file = files[out->file_count++] = file;
+        nzk_mapping_read(file, parse_file, &job);
     }
-    if (status != NZK_OK)
+    if (job.status != NZK_OK)
         nzk_error_prefix(error, "%s", path);
     free(path);
-    return status;
+    for (size_t i = 0; i < out->count; i++)
+        if (out->tensors[i].file == NULL)
+            out->tensors[i].file = file;
+    return job.status == NZK_OK ? nzk_mapping_check(file, false, error) : job.status;
 }
 
 /* `seen` is the set of shards that are open. */
@@ -227,6 +236,11 @@ static nzk_status explain_absence(const char *folder, nzk_error *error)
                   {".bin", NZK_FILE_PYTORCH},
                   {".pth", NZK_FILE_PYTORCH},
                   {".pt", NZK_FILE_PYTORCH}};
+    if (nzk_folder_has(folder, "adapter_config.json"))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s: the folder has adapter_config.json and no %s; merge the adapter into "
+                        "its base model, and give that",
+                        folder, single_name);
     size_t best = sizeof others / sizeof *others;
     nzk_error_set(error, "%s: the folder has no %s", folder, single_name);
     DIR *listing = opendir(folder);
@@ -246,6 +260,11 @@ static nzk_status explain_absence(const char *folder, nzk_error *error)
         }
     closedir(listing);
     return NZK_BAD_INPUT;
+}
+
+const char *nzk_safetensors_entry(const char *folder)
+{
+    return nzk_folder_has(folder, single_name) ? single_name : index_name;
 }
 
 nzk_status nzk_safetensors_open(nzk_safetensors *out, const char *folder, nzk_error *error)
@@ -278,8 +297,8 @@ void nzk_safetensors_free(nzk_safetensors *tensors)
     for (size_t i = 0; i < tensors->count; i++)
         free(tensors->tensors[i].name);
     for (size_t i = 0; i < tensors->file_count; i++)
-        munmap(tensors->files[i].data, tensors->files[i].size);
+        nzk_mapping_close(tensors->files[i]);
     free(tensors->tensors);
-    free(tensors->files);
+    free((void *)tensors->files);
     *tensors = (nzk_safetensors){0};
 }

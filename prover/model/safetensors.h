@@ -10,27 +10,26 @@ enum {
 };
 
 typedef struct {
-    char *name;
+    char *name; /* without the "_orig_mod." that torch.compile puts in */
     char type_name[16];
     bool readable; /* the type is one of ours, and then the data have the size of the shape */
     nzk_cell_type type;
     size_t rank, shape[NZK_MAX_RANK];
     const uint8_t *data;
     size_t size;
+    nzk_mapping *file; /* or NULL, if the data are plain memory */
 } nzk_safetensor;
-
-typedef struct {
-    void *data;
-    size_t size;
-} nzk_mapping;
 
 /* Starts as {0}. Free it after a failure too. */
 typedef struct {
     nzk_safetensor *tensors; /* sorted by name */
     size_t count;
-    nzk_mapping *files;
+    nzk_mapping **files;
     size_t file_count;
 } nzk_safetensors;
+
+/* The name of the file that loading starts from: the single file, or else the index. */
+const char *nzk_safetensors_entry(const char *folder);
 
 nzk_status nzk_safetensors_open(nzk_safetensors *out, const char *folder, nzk_error *error);
 

@@ -9,6 +9,11 @@ json_t *nzk_setting(const nzk_setting_reader *reader, const char *name)
     return json_is_null(value) ? NULL : value;
 }
 
+bool nzk_is_text(const json_t *value, const char *text)
+{
+    return json_is_string(value) && strcmp(json_string_value(value), text) == 0;
+}
+
 void nzk_setting_refuse(nzk_setting_reader *reader, const char *name, const char *reason)
 {
     if (reader->status != NZK_OK)
@@ -44,6 +49,8 @@ bool nzk_setting_switch(nzk_setting_reader *reader, const char *name, bool fallb
     const json_t *value = nzk_setting(reader, name);
     if (json_is_boolean(value))
         return json_is_true(value);
+    if (json_is_integer(value) && (json_integer_value(value) | 1) == 1)
+        return json_integer_value(value) == 1;
     if (value != NULL)
         nzk_setting_refuse(reader, name, "it must be true or false");
     return fallback;
@@ -54,8 +61,8 @@ size_t nzk_setting_choice(nzk_setting_reader *reader, const char *name, const ch
     const json_t *value = nzk_setting(reader, name);
     if (value == NULL)
         return 0;
-    for (size_t i = 0; json_is_string(value) && choices[i] != NULL; i++)
-        if (strcmp(json_string_value(value), choices[i]) == 0)
+    for (size_t i = 0; choices[i] != NULL; i++)
+        if (nzk_is_text(value, choices[i]))
             return i;
     nzk_bytes reason = {0};
     for (size_t i = 0; choices[i] != NULL; i++)

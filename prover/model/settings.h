@@ -14,11 +14,15 @@ typedef struct {
 /* NULL if absent. */
 json_t *nzk_setting(const nzk_setting_reader *reader, const char *name);
 
+/* `value` may be NULL. */
+bool nzk_is_text(const json_t *value, const char *text);
+
 /* Both are above 0. A fallback of 0 means that the setting must be there. After a failure they
  * return 1, which is safe to divide by. */
 uint32_t nzk_setting_size(nzk_setting_reader *reader, const char *name, uint32_t fallback);
 double nzk_setting_real(nzk_setting_reader *reader, const char *name, double fallback);
 
+/* 0 and 1 count as false and true, as in Python. */
 bool nzk_setting_switch(nzk_setting_reader *reader, const char *name, bool fallback);
 
 /* The value's index in `choices`, which ends with NULL; 0 if absent or after a failure. */

@@ -1,9 +1,13 @@
+#include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include "prover/model/safetensors.h"
+#include "prover/model/weights.h"
 #include "tests/model/fixture.h"
 
 static void assert_refused(const char *folder, const char *part)
@@ -38,6 +42,80 @@ static void names_may_have_a_prefix_and_buffers_are_ignored(void **state)
     nzk_checkpoint *checkpoint = test_checkpoint_open(test_model_save(&model));
     assert_string_equal(nzk_checkpoint_tensor(checkpoint, 0, NZK_TOKEN_EMBEDDING)->name,
                         "transformer.wte.weight");
+    nzk_checkpoint_close(checkpoint);
+}
+
+static void rename_tensor(test_model *model, const char *from, const char *to)
+{
+    json_object_set(model->header, to, json_object_get(model->header, from));
+    json_object_del(model->header, from);
+}
+
+static void names_of_a_compiled_model_are_read(void **state)
+{
+    (void)state;
+    test_model model = test_model_toy();
+    rename_tensor(&model, "wte.weight", "_orig_mod.transformer.wte.weight");
+    rename_tensor(&model, "h.0.ln_1.bias", "h.0._orig_mod.ln_1.bias");
+    nzk_checkpoint_close(test_checkpoint_open(test_model_save(&model)));
+    model = test_model_toy();
+    json_object_set(model.header, "_orig_mod.wte.weight",
+                    json_object_get(model.header, "wte.weight"));
+    assert_refused(test_model_save(&model), "also under _orig_mod");
+}
+
+static void *read_with_signals_blocked(void *checkpoint)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, NULL);
+    float line[64];
+    nzk_cells_read(line, nzk_checkpoint_tensor(checkpoint, 0, NZK_TOKEN_EMBEDDING), 255, 1);
+    return NULL;
+}
+
+static bool cut_is_survived(const char *folder, off_t size)
+{
+    nzk_checkpoint *checkpoint = test_checkpoint_open(folder);
+    nzk_format format = nzk_checkpoint_description(checkpoint)->formats[NZK_NUMBER_WEIGHT];
+    nzk_weight_store *store;
+    nzk_error error;
+    require(nzk_weight_store_open(&store, checkpoint, format, 0, &error) == NZK_OK);
+    nzk_checkpoint_ignore_dates(checkpoint);
+    require(truncate(test_in_folder(folder, "model.safetensors"), size) == 0);
+    pthread_t worker;
+    require(pthread_create(&worker, NULL, read_with_signals_blocked, checkpoint) == 0);
+    pthread_join(worker, NULL);
+    const nzk_layer_weights *weights;
+    bool refused = nzk_weights_acquire(&weights, store, 1, &error) == NZK_SYSTEM;
+    nzk_weight_store_close(store);
+    nzk_checkpoint_close(checkpoint);
+    return refused && strstr(error.message, "model.safetensors was cut short") != NULL;
+}
+
+static void a_file_that_is_cut_while_mapped_gives_an_error(void **state)
+{
+    (void)state;
+    const char *folder = copy_toy();
+    struct stat facts;
+    require(stat(test_in_folder(folder, "model.safetensors"), &facts) == 0);
+    assert_true(cut_is_survived(folder, facts.st_size - 1)); /* raises no signal */
+    assert_true(cut_is_survived(copy_toy(), 0));
+}
+
+static void a_file_that_is_written_while_mapped_gives_an_error(void **state)
+{
+    (void)state;
+    const char *folder = copy_toy();
+    nzk_checkpoint *checkpoint = test_checkpoint_open(folder);
+    const char *path = test_in_folder(folder, "model.safetensors");
+    nzk_error error;
+    assert_ok(nzk_checkpoint_check(checkpoint, &error), &error);
+    require(utimes(path, (const struct timeval[]){{1, 0}, {1, 0}}) == 0);
+    assert_fails(nzk_checkpoint_check(checkpoint, &error), NZK_SYSTEM, &error, "was changed");
+    require(unlink(path) == 0);
+    test_write(path, "new", 3);
+    assert_ok(nzk_checkpoint_check(checkpoint, &error), &error);
     nzk_checkpoint_close(checkpoint);
 }
 
@@ -178,6 +256,9 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_may_have_a_prefix_and_buffers_are_ignored),
+        cmocka_unit_test(names_of_a_compiled_model_are_read),
+        cmocka_unit_test(a_file_that_is_cut_while_mapped_gives_an_error),
+        cmocka_unit_test(a_file_that_is_written_while_mapped_gives_an_error),
         cmocka_unit_test(end_tokens_of_both_files_count),
         cmocka_unit_test(wrong_tensors_are_named),
         cmocka_unit_test(a_cut_off_file_is_refused),

@@ -11,6 +11,8 @@ static const char llama[] =
 static const char gpt2[] = "{'model_type': 'gpt2', 'n_layer': 2, 'n_embd': 64, 'n_head': 4,"
                            "'n_positions': 512, 'vocab_size': 100}";
 
+#define QWEN2_WINDOW "'model_type': 'qwen2', 'use_sliding_window': true, 'max_window_layers': 1,"
+
 static nzk_status read_changed(nzk_description *out, const char *base, const char *changes,
                                nzk_error *error)
 {
@@ -90,6 +92,59 @@ static void old_and_new_spellings_agree(void **state)
     assert_false(describe_alike(llama, "{}", "{'rms_norm_eps': 1e-5}"));
 }
 
+static void harmless_values_change_nothing(void **state)
+{
+    (void)state;
+    static const char qwen2[] = "{'model_type': 'qwen2'}";
+    static const char *const cases[][3] = {
+        {llama, "{}", "{'mlp_bias': 0, 'qk_layernorm': true, 'scale_attn_weights': false}"},
+        {llama, "{}", "{'use_sliding_window': true, 'quantization_config': {}}"},
+        {llama, "{}", "{'layer_types': ['attention', 'sliding_attention'], 'sliding_window': 512}"},
+        {llama, "{}", "{'eos_token_id': -1, 'rope_parameters': {'factor': 1}}"},
+        {llama, "{}", "{'rope_scaling': {'type': 'dynamic', 'factor': 2}}"},
+        {llama, "{}", "{'rope_scaling': {'rope_type': 'default', 'factor': 8}}"},
+        {llama, "{'rope_theta': 5}", "{'rope_scaling': {}, 'rope_parameters': {'rope_theta': 5}}"},
+        {llama, qwen2, "{'model_type': 'qwen2', 'attention_bias': true, 'sliding_window': 8}"},
+        {llama, qwen2, "{'model_type': 'qwen2', 'use_sliding_window': true, 'sliding_window': 8}"},
+        {llama, qwen2, "{" QWEN2_WINDOW "'sliding_window': 512}"},
+        {llama, qwen2, "{" QWEN2_WINDOW "'sliding_window': null}"},
+        {gpt2, "{}", "{'activation_function': 'gelu_accurate', 'attention_bias': true}"},
+    };
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        assert_true(describe_alike(cases[i][0], cases[i][1], cases[i][2]));
+}
+
+static void check_unapplied(const char *changes, const char *expected)
+{
+    json_t *config = test_json(llama);
+    json_object_update_new(config, test_json(changes));
+    nzk_description description;
+    nzk_unapplied found = {0};
+    nzk_error error;
+    assert_ok(nzk_config_read(&description, config, &error), &error);
+    assert_ok(
+        nzk_unapplied_find(&found, test_temp_path("none"), config, NULL, &description, &error),
+        &error);
+    assert_string_equal(found.computation.size > 0 ? (char *)found.computation.data : "", expected);
+    nzk_unapplied_free(&found);
+    json_decref(config);
+}
+
+static void settings_count_where_transformers_reads_them(void **state)
+{
+    (void)state;
+    check_unapplied("{'sliding_window': 511, 'use_sliding_window': false}", "sliding_window = 511");
+    check_unapplied("{'sliding_window': 512}", "");
+    check_unapplied("{'sliding_window': 8, 'model_type': 'qwen2'}", "");
+    check_unapplied("{'sliding_window': 8, 'layer_types': ['full_attention']}", "");
+    check_unapplied("{'original_max_position_embeddings': 32}", "");
+    check_unapplied(
+        "{'original_max_position_embeddings': 32, 'rope_scaling': {'rope_type': 'llama3',"
+        "'factor': 8, 'low_freq_factor': 1, 'high_freq_factor': 4,"
+        "'original_max_position_embeddings': 64}}",
+        "original_max_position_embeddings = 32");
+}
+
 static void unsupported_settings_are_refused_by_name(void **state)
 {
     (void)state;
@@ -98,14 +153,16 @@ static void unsupported_settings_are_refused_by_name(void **state)
         {llama, "{'model_type': null}", "model_type is missing"},
         {llama, "{'hidden_act': 'relu'}", "hidden_act"},
         {llama, "{'attention_bias': true}", "attention_bias"},
-        {llama, "{'mlp_bias': 0}", "mlp_bias"},
-        {llama, "{'use_sliding_window': true}", "use_sliding_window"},
+        {llama, "{'mlp_bias': 2}", "mlp_bias"},
+        {llama, "{" QWEN2_WINDOW "'sliding_window': 511}", "use_sliding_window"},
+        {llama, "{" QWEN2_WINDOW "'max_position_embeddings': 4097}", "use_sliding_window"},
         {llama, "{'layer_types': ['full_attention', 'sliding_attention']}", "layer_types"},
         {llama, "{'quantization_config': {'bits': 4}}", "quantization_config"},
         {llama, "{'rope_scaling': {'rope_type': 'yarn', 'factor': 4}}", "rope_type is \"yarn\""},
         {llama, "{'rope_scaling': {'rope_type': 'llama3', 'factor': 4}}", "low_freq_factor"},
         {llama, "{'rope_parameters': {'factor': 4}}", "factor"},
-        {llama, "{'rope_scaling': {}, 'rope_parameters': {'rope_theta': 5}}", "keep one"},
+        {llama, "{'rope_scaling': {'rope_theta': 6}, 'rope_parameters': {'rope_theta': 5}}",
+         "keep one"},
         {llama, "{'partial_rotary_factor': 0.5}", "partial_rotary_factor"},
         {llama, "{'head_dim': 15}", "head_dim"},
         {llama, "{'head_dim': 4000000000}", "head size"},
@@ -115,7 +172,7 @@ static void unsupported_settings_are_refused_by_name(void **state)
         {llama, "{'hidden_size': '64'}", "hidden_size"},
         {llama, "{'num_hidden_layers': 257}", "blocks"},
         {llama, "{'rms_norm_eps': 1e-12}", "rms_norm_eps"},
-        {llama, "{'eos_token_id': [1, -1]}", "eos_token_id"},
+        {llama, "{'eos_token_id': [1, 0.5]}", "eos_token_id"},
         {llama, "{'model_type': 'phi', 'qk_layernorm': true}", "qk_layernorm"},
         {gpt2, "{'activation_function': 'gelu'}", "activation_function"},
         {gpt2, "{'scale_attn_by_inverse_layer_idx': true}", "scale_attn_by_inverse_layer_idx"},
@@ -135,6 +192,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(published_configs_are_read),
         cmocka_unit_test(old_and_new_spellings_agree),
+        cmocka_unit_test(harmless_values_change_nothing),
+        cmocka_unit_test(settings_count_where_transformers_reads_them),
         cmocka_unit_test(unsupported_settings_are_refused_by_name),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

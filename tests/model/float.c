@@ -50,7 +50,7 @@ static void check_slopes(const char *folder)
     for (size_t t = 0; t <= COUNT; t++)
         m.tokens[t] = (uint8_t) "To be, or not"[t];
     assert_ok(nzk_float_embed(m.input, &m.model, m.tokens, COUNT, &error), &error);
-    nzk_float_load_block(&m.model, 1);
+    assert_ok(nzk_float_load_block(&m.model, 1, &error), &error);
     float slope[MOST_CELLS];
     double squares, misses = 0, total = 0;
     mean_loss(slope, &m);
