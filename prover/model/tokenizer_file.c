@@ -187,8 +187,24 @@ static nzk_status rewrite(nzk_bytes *json, const nzk_tokenizer_source *source, n
     return file.failed || plain.failed ? nzk_no_memory(error) : NZK_OK;
 }
 
+/* Whether a member with this key, at any depth, has a value that starts so. */
+static bool mentions(const nzk_bytes *json, const char *key, const char *start)
+{
+    for (const char *at = (const char *)json->data; at != NULL && (at = strstr(at, key)) != NULL;) {
+        at += strlen(key);
+        at += strspn(at, ": \t\r\n");
+        if (strncmp(at, start, strlen(start)) == 0)
+            return true;
+    }
+    return false;
+}
+
 nzk_status nzk_tokenizer_file_rewrite(nzk_bytes *json, nzk_error *error)
 {
+    /* This spares most files a second parse. */
+    if (!mentions(json, "\"version\"", "\"2.0\"") && !mentions(json, "\"truncation\"", "{") &&
+        !mentions(json, "\"padding\"", "{"))
+        return NZK_OK;
     nzk_tokenizer_source source = {0};
     nzk_vocabulary vocabulary = {0};
     nzk_status status =
