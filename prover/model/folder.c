@@ -113,7 +113,8 @@ static size_t token_size(const char *text, size_t size)
             at += text[at] == '\\' ? 2 : 1;
         return at < size ? at + 1 : size;
     }
-    while (at < size && (isalnum((uint8_t)text[at]) || memchr("+-.", text[at], 3) != NULL))
+    while (at < size &&
+           (isalnum((uint8_t)text[at]) || text[at] == '+' || text[at] == '-' || text[at] == '.'))
         at++;
     return at > 0 ? at : 1;
 }

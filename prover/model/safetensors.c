@@ -165,7 +165,7 @@ static nzk_status add_file(nzk_safetensors *out, const char *folder, const char 
     if (out->file_count == FILE_LIMIT)
         return nzk_fail(error, NZK_BAD_INPUT, "%s: more than %d shards", folder, FILE_LIMIT);
     nzk_mapping **files =
-        (nzk_mapping **)realloc((void *)out->files, (out->file_count + 1) * sizeof *files);
+        (nzk_mapping **)realloc((void *)out->files, (out->file_count + 1) * sizeof(nzk_mapping *));
     if (files == NULL)
         return nzk_no_memory(error);
     out->files = files;
