@@ -4,7 +4,7 @@ AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/src/library \
 # libcore.a also goes into the shared libnzk, which exports only what it marks.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fPIC -fvisibility=hidden \
 	-Wall -Wextra -Wconversion -Wshadow \
-	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(WERROR)
+	-Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla $(QUIETER) $(WERROR)
 ARFLAGS = cr
 
 bin_PROGRAMS =
