@@ -4,8 +4,8 @@
 
 #include <pthread.h>
 
-/* As pthread_create, with a stack of 8 MiB. The default is 128 KiB on musl, and whatever `ulimit
- * -s` says on glibc, and one frame of the field's kernels alone is larger than the former. */
+/* As pthread_create, with a stack of 8 MiB. The default can be too small for the field's kernels:
+ * it is 128 KiB on musl, and on glibc whatever `ulimit -s` says. */
 static inline int nzk_thread_start(pthread_t *thread, void *(*run)(void *), void *argument)
 {
     pthread_attr_t attributes;
