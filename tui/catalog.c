@@ -134,16 +134,31 @@ static int compare_rows(const void *first, const void *second, void *context)
     return catalog->reversed ? -sign : sign;
 }
 
-/* An archive that has not been read can match by its path alone. */
+/* The console's own words mean its findings alone, as anyone can put them in a prompt or a file's
+ * name; in quotes they are text like any other. An archive that has not been read can match by its
+ * path alone. */
+static bool matches_word(const tui_catalog *catalog, size_t entry, const char *word)
+{
+    const tui_summary *summary = &catalog->entries[entry].summary;
+    for (int verdict = 0; verdict < NZK_VERDICT_COUNT; verdict++)
+        if (strcmp(word, nzk_verdict_name((nzk_verdict)verdict)) == 0)
+            return summary->known && summary->verdict == (nzk_verdict)verdict;
+    if (strcmp(word, "receipt") == 0)
+        return summary->receipt;
+    char text[2 * TUI_SEARCH_MAX]; /* folding can lengthen a character by half */
+    size_t start = word[0] == '"', end = strlen(word);
+    end -= start > 0 && end > start && word[end - 1] == '"';
+    (void)snprintf(text, sizeof text, "%.*s", (int)(end - start), word + start);
+    if (summary->searched == NULL)
+        return strcasestr(catalog->files.paths[entry], text) != NULL;
+    return strstr(summary->searched, text) != NULL;
+}
+
 static bool matches(const tui_catalog *catalog, size_t entry, const nzk_bytes *words)
 {
-    const char *text = catalog->entries[entry].summary.searched;
-    for (size_t at = 0; at < words->size; at += strlen((const char *)words->data + at) + 1) {
-        const char *word = (const char *)words->data + at;
-        if ((text != NULL ? strstr(text, word) : strcasestr(catalog->files.paths[entry], word)) ==
-            NULL)
+    for (size_t at = 0; at < words->size; at += strlen((const char *)words->data + at) + 1)
+        if (!matches_word(catalog, entry, (const char *)words->data + at))
             return false;
-    }
     return true;
 }
 
@@ -235,6 +250,7 @@ void tui_catalog_forget(tui_catalog *catalog)
     for (size_t i = 0; i < catalog->count; i++)
         tui_summary_free(&catalog->entries[i].summary);
     catalog->unread = catalog->count;
+    catalog->era++;
     catalog->disarranged |= tui_catalog_needs_all(catalog);
 }
 

@@ -33,6 +33,7 @@ typedef struct {
     size_t folder_size; /* bytes of the folder that all paths start with, slash included */
     size_t longest_path;
     size_t unread, marked;
+    unsigned era; /* counts the times that every verdict was dropped */
 
     tui_order order;
     bool reversed;

@@ -76,9 +76,13 @@ void tui_console_open(tui_console *console, size_t entry, bool verify)
         return;
     }
     session->verify_once_read = verify;
+    session->era = console->catalog.era;
     if (before != NULL) {
         session->place = before->place;
         tui_session_close(before, &console->closed);
+        /* An archive is opened over itself to forget its results, or to hold it to other terms. */
+        for (tui_session *each = console->closed; each != NULL; each = each->next)
+            each->outdated |= before->entry == entry && each->entry == entry;
     } else {
         console->view = TUI_LAYERS;
     }
@@ -143,7 +147,7 @@ static void verify_on_opening(tui_session *session, const tui_summary *listed)
     nzk_audit_ask_as_told(session->audit);
     if (session->audit->triage != NULL)
         session->triage = *session->audit->triage;
-    tui_session_run(session);
+    tui_session_run(session, false);
 }
 
 static void tend_session(tui_console *console)
@@ -184,7 +188,7 @@ static void end_batch(tui_console *console)
 
 static void tend(tui_console *console)
 {
-    tui_sessions_sweep(&console->closed);
+    tui_sessions_sweep(&console->closed, &console->catalog);
     if (console->session != NULL)
         tend_session(console);
     if (tui_catalog_tend(&console->catalog))
@@ -251,7 +255,7 @@ bool tui_console_free(tui_console *console)
         stopped = stopped && stop(&session->task);
     if (!stopped)
         return false;
-    tui_sessions_sweep(&console->closed);
+    tui_sessions_sweep(&console->closed, &console->catalog);
     tui_dialog_close(&console->dialog);
     tui_catalog_free(&console->catalog);
     nzk_auditor_free(console->auditor);

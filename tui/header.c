@@ -79,10 +79,10 @@ static void draw_model(const nzk_audit *audit, tui_page *page)
     tui_put_hex(&line, TUI_PLAIN, audit->model_id.bytes, 4, 8);
     tui_put_glyph(&line, TUI_PLAIN, TUI_ELLIPSIS);
     tui_put_hex(&line, TUI_PLAIN, audit->model_id.bytes + sizeof audit->model_id - 2, 2, 4);
-    if (audit->description != NULL)
-        tui_print(&line, TUI_PLAIN, "   %s", nzk_say_model(audit->description).text);
     tui_print(&line, state == NZK_STATE_FAILED ? TUI_BAD : TUI_PLAIN, "   %s",
               nzk_say_expected(audit).text);
+    if (audit->description != NULL)
+        tui_print(&line, TUI_PLAIN, "   %s", nzk_say_model(audit->description).text);
 }
 
 static void draw_claims(const nzk_audit *audit, tui_page *page)

@@ -1,8 +1,11 @@
 /* nzk-console: the auditor's view of archives, on a terminal. */
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "src/audit/options.h"
+#include "src/audit/words.h"
 #include "src/field/cpu.h"
+#include "src/terminal/memory.h"
 #include "src/terminal/terminal.h"
 #include "tui/console.h"
 #include "tui/screen.h"
@@ -27,14 +30,32 @@ static nzk_status set_up(tui_console *console, const nzk_arguments *arguments, n
     return status == NZK_OK ? tui_screen_start(error) : status;
 }
 
+/* Empty if there is nothing to warn of. */
+static nzk_phrase warnings(const tui_console *console)
+{
+    const char *model = nzk_auditor_model_warning(console->auditor), *name = getenv("TERM");
+    nzk_phrase terminal = {""};
+    if (tui_screen_stand_in() != NULL && name != NULL)
+        terminal =
+            nzk_say("TERM=%.40s is unknown here, so %s is used.", name, tui_screen_stand_in());
+    if (model == NULL)
+        return terminal;
+    return nzk_say("%s%s%s", terminal.text, terminal.text[0] != '\0' ? " " : "", model);
+}
+
 static int run(const nzk_arguments *arguments)
 {
     static tui_console console;
     nzk_error error;
     nzk_status status = set_up(&console, arguments, &error);
     if (status == NZK_OK) {
+        /* The first key clears the message, so it is said again where it stays. */
+        nzk_phrase warning = warnings(&console);
+        tui_say(&console, TUI_CAUTION, "%s", warning.text);
         tui_console_run(&console);
         tui_screen_end();
+        if (warning.text[0] != '\0')
+            nzk_complain("warning: %s", warning.text);
     }
     /* Leaving does not wait for a slow step. Files are written whole, so none is left in part. */
     if (!tui_console_free(&console))
@@ -62,5 +83,6 @@ int main(int argc, char **argv)
     };
     static const nzk_command *const commands[] = {&command, NULL};
     static const nzk_program program = {"nzk-console", summary, NULL, commands};
-    return nzk_program_main(&program, argc, argv);
+    nzk_memory_guard_start(program.name, tui_screen_give_back);
+    return nzk_memory_guard_end(nzk_program_main(&program, argc, argv));
 }

@@ -110,11 +110,6 @@ void tui_put_rule(tui_line *line, const char *caption)
     tui_repeat(line, TUI_FAINT, TUI_ACROSS, tui_room(line));
 }
 
-nzk_phrase tui_say_share(double share)
-{
-    return share > 0 && share < 0.005 ? nzk_say("<1%%") : nzk_say("%.0f%%", 100 * share);
-}
-
 const char *tui_say_path(nzk_state path_state)
 {
     if (path_state == NZK_STATE_SKIPPED)

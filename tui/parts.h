@@ -41,8 +41,6 @@ void tui_put_margin(const tui_line *line, bool marked, bool selected);
 /* A rule across the line, with a caption in it. */
 void tui_put_rule(tui_line *line, const char *caption);
 
-/* A block's share of the Fisher total, to the nearest percent. */
-nzk_phrase tui_say_share(double share);
 const char *tui_say_path(nzk_state path_state);
 
 /* The mark of the chain beside a layer's digest. `top` if nothing of the chain is drawn above. */

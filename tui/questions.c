@@ -84,9 +84,13 @@ static void explain_model(const tui_console *console, tui_page *page)
 static nzk_status expect_model(tui_console *console, const char *text, nzk_error *error)
 {
     nzk_status status = nzk_auditor_expect_model(console->auditor, text, error);
-    if (status == NZK_OK)
-        tui_console_start_over(console);
-    return status;
+    if (status != NZK_OK)
+        return status;
+    const char *warning = nzk_auditor_model_warning(console->auditor);
+    if (warning != NULL)
+        tui_say(console, TUI_CAUTION, "%s", warning);
+    tui_console_start_over(console);
+    return NZK_OK;
 }
 
 void tui_ask_model(tui_console *console, int unused)
@@ -183,7 +187,10 @@ static nzk_status write_challenge(tui_console *console, const char *path, nzk_er
     if (status != NZK_OK)
         return status;
     (void)snprintf(console->typed_challenge, sizeof console->typed_challenge, "%s", path);
-    tui_say(console, TUI_PLAIN, "Wrote %s. Send it to the provider; C checks the reply.", path);
+    const char *warning = nzk_seed_warning(session->audit, &session->triage);
+    tui_say(console, warning != NULL ? TUI_CAUTION : TUI_PLAIN,
+            "Wrote %s. Send it to the provider; C checks the reply. %s", path,
+            warning != NULL ? warning : "");
     return NZK_OK;
 }
 

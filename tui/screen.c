@@ -4,7 +4,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -17,7 +19,10 @@ enum {
 };
 
 static SCREEN *screen;
+static const char *stand_in;
 static FILE *keyboard;
+static pthread_t drawing_thread;
+static atomic_bool on_screen, exit_is_near;
 static int wake_pipe[2] = {-1, -1};
 static volatile sig_atomic_t ending_signal, suspend_asked, resize_asked;
 
@@ -61,7 +66,18 @@ static void handle_signals(void (*handler)(int))
 static nzk_status start_curses(nzk_error *error)
 {
     const char *name = getenv("TERM");
+    errno = 0;
     screen = newterm(NULL, stdout, keyboard);
+    if (screen == NULL && errno == ENOMEM)
+        return nzk_no_memory(error);
+    /* A new terminal's description is often missing on the far side of ssh. Nearly all of them
+     * understand what xterm does. A known one that cannot draw, such as dumb, gets no stand-in. */
+    static const char *const common[] = {"xterm-256color", "xterm", "vt100", NULL};
+    for (size_t i = 0; screen == NULL && name != NULL && name[0] != '\0' && common[i] != NULL;
+         i++) {
+        stand_in = common[i];
+        screen = newterm(stand_in, stdout, keyboard);
+    }
     if (screen != NULL && tigetstr("cup") != NULL)
         return NZK_OK;
     if (screen != NULL)
@@ -83,6 +99,8 @@ nzk_status tui_screen_start(nzk_error *error)
         handle_signals(SIG_DFL);
         return status;
     }
+    drawing_thread = pthread_self();
+    on_screen = true;
     cbreak();
     noecho();
     nonl();
@@ -96,11 +114,34 @@ nzk_status tui_screen_start(nzk_error *error)
     return NZK_OK;
 }
 
+const char *tui_screen_stand_in(void)
+{
+    return stand_in;
+}
+
 void tui_screen_end(void)
 {
     endwin();
+    on_screen = false;
     handle_signals(SIG_DFL);
     delscreen(screen);
+}
+
+/* Curses is for one thread, so the drawing thread is asked first. It may be waiting for a lock
+ * that the caller holds, and then it is not in curses. */
+void tui_screen_give_back(void)
+{
+    enum {
+        MOST_MILLISECONDS = 1000
+    };
+    if (on_screen && !pthread_equal(drawing_thread, pthread_self())) {
+        exit_is_near = true;
+        tui_screen_wake();
+        for (int waited = 0; on_screen && waited < MOST_MILLISECONDS; waited++)
+            usleep(1000);
+    }
+    if (on_screen)
+        endwin();
 }
 
 static void suspend(void)
@@ -136,6 +177,10 @@ void tui_screen_wait(int milliseconds, bool for_keys)
     char drained[64];
     while (read(wake_pipe[0], drained, sizeof drained) > 0)
         continue;
+    if (exit_is_near)
+        tui_screen_end();
+    while (exit_is_near)
+        pause();
     if (ending_signal != 0)
         die_of(ending_signal);
     if (suspend_asked) {

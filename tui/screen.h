@@ -32,6 +32,12 @@ typedef struct {
 nzk_status tui_screen_start(nzk_error *error);
 void tui_screen_end(void);
 
+/* Restores the terminal, from any thread, for a process that is about to exit. */
+void tui_screen_give_back(void);
+
+/* The terminal type that is used because TERM is unknown here, or NULL. */
+const char *tui_screen_stand_in(void);
+
 /* Sleeps until a signal, tui_screen_wake, a key if `for_keys`, or the time-out (-1: none). It
  * serves resizing and Ctrl-Z. On Ctrl-C or a hang-up it restores the terminal and dies of that
  * signal. */

@@ -13,6 +13,7 @@ static void read_archive(void *context)
 static void verify(void *context)
 {
     tui_session *session = context;
+    session->task.control.thorough = session->thorough;
     session->outcome = nzk_audits_run(&session->audit, 1, &session->task.control);
 }
 
@@ -54,26 +55,39 @@ tui_news tui_session_tend(tui_session *session)
     return TUI_WAS_READ;
 }
 
-void tui_session_run(tui_session *session)
+void tui_session_run(tui_session *session, bool thorough)
 {
+    session->thorough = thorough;
     tui_task_start(&session->task, verify, session);
 }
 
 void tui_session_close(tui_session *session, tui_session **closed)
 {
-    tui_task_cancel(&session->task);
+    enum {
+        MOST_GOING_ON = 4 /* or leafing through a folder would fill the memory */
+    };
     session->next = *closed;
     *closed = session;
+    size_t verifying = 0;
+    for (tui_session *each = session; each != NULL; each = each->next)
+        if (!tui_session_is_verifying(each) || ++verifying > MOST_GOING_ON)
+            tui_task_cancel(&each->task);
 }
 
-void tui_sessions_sweep(tui_session **closed)
+void tui_sessions_sweep(tui_session **closed, tui_catalog *catalog)
 {
     while (*closed != NULL) {
         tui_session *session = *closed;
+        bool wanted = !session->outdated && session->era == catalog->era;
+        bool verifying = tui_session_is_verifying(session);
+        if (!wanted)
+            tui_task_cancel(&session->task);
         if (session->task.running && !tui_task_collect(&session->task)) {
             closed = &session->next;
             continue;
         }
+        if (wanted && verifying)
+            tui_catalog_note(catalog, session->entry, session->audit);
         *closed = session->next;
         nzk_audit_free(session->audit != NULL ? session->audit : session->fresh);
         free(session);

@@ -3,6 +3,7 @@
 #define NZK_TUI_SESSION_H
 
 #include "src/statement/merkle.h"
+#include "tui/catalog.h"
 #include "tui/task.h"
 
 /* A row of the layers view: a layer, or one half of a split block. */
@@ -17,6 +18,9 @@ typedef struct tui_session {
     size_t entry;     /* in the catalog */
     nzk_audit *audit; /* NULL until it has been read */
     bool verify_once_read;
+    bool thorough; /* the run at hand goes on after a failure */
+    unsigned era;  /* the catalog's, when this was opened */
+    bool outdated; /* it is closed, and the list must not take its results */
     tui_task task;
 
     tui_place place;
@@ -42,13 +46,14 @@ tui_session *tui_session_open(nzk_auditor *auditor, const char *path, size_t ent
 /* Takes in the work that has ended. */
 tui_news tui_session_tend(tui_session *session);
 
-/* Checks what the audit has been asked for. No work may be running. */
-void tui_session_run(tui_session *session);
+/* Checks what the audit has been asked for; see nzk_audit_control for `thorough`. No work may be
+ * running. */
+void tui_session_run(tui_session *session, bool thorough);
 
-/* Cancels the work without waiting for it, and puts the session on a list. Sweeping frees those
- * on the list whose work has ended. */
+/* Puts the session on a list, where the latest few verifications go on. */
 void tui_session_close(tui_session *session, tui_session **closed);
-void tui_sessions_sweep(tui_session **closed);
+/* Frees those on the list whose work has ended, and gives the catalog what they found. */
+void tui_sessions_sweep(tui_session **closed, tui_catalog *catalog);
 
 /* Both take NULL. */
 bool tui_session_is_readable(const tui_session *session);

@@ -33,10 +33,9 @@ static char *searched_text(const nzk_audit *audit)
 {
     nzk_bytes text = {0};
     add_field(&text, audit->path, strlen(audit->path));
-    nzk_bytes_printf(&text, "%s\n", nzk_verdict_name(audit->verdict));
     if (audit->statement != NULL) {
         nzk_hex_append(&text, &audit->model_id, sizeof audit->model_id);
-        nzk_bytes_printf(&text, "\n%s", audit->receipt ? "receipt\n" : "");
+        nzk_bytes_append(&text, "\n", 1);
         add_field(&text, audit->trusted_as, strlen(audit->trusted_as));
         add_field(&text, audit->statement->answer.data, audit->statement->answer.size);
     }

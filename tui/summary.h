@@ -22,7 +22,7 @@ typedef struct {
     char *reason;
     char *prompt; /* its start */
     size_t prompt_size;
-    char *searched; /* the path, the model, the verdict and the texts, folded */
+    char *searched; /* the path, the model and the texts, folded */
 } tui_summary;
 
 /* With no audit it is an error. A string is NULL if memory ran out. No other thread may run the

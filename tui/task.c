@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "src/base/parallel.h"
+#include "src/base/thread.h"
 #include "tui/screen.h"
 
 static void note_progress(void *context, size_t done, size_t total)
@@ -44,7 +45,7 @@ void tui_task_start(tui_task *task, void (*work)(void *context), void *context)
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int failure = pthread_create(&task->thread, NULL, run_behind, task);
+    int failure = nzk_thread_start(&task->thread, run_behind, task);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     if (failure != 0) {
         task->thread = pthread_self();

@@ -57,7 +57,7 @@ static void run(tui_console *console)
 {
     if (!has_work(console->session->audit))
         tui_say(console, TUI_PLAIN, "That has passed already; R forgets the results.");
-    tui_session_run(console->session);
+    tui_session_run(console->session, true);
 }
 
 /* A reply owes the proofs that were challenged, and answers for any other that it holds. */
@@ -166,5 +166,5 @@ void tui_toggle_tokens(tui_console *console, int unused)
     console->shows_tokens = !console->shows_tokens;
     if (console->shows_tokens && !session->task.running && !tui_lacks_model(console) &&
         session->audit->checks[NZK_CHECK_STATEMENT].state == NZK_STATE_SKIPPED)
-        tui_session_run(session);
+        tui_session_run(session, false);
 }

@@ -67,8 +67,8 @@ static void draw_standing(const nzk_audit *audit, const nzk_audit_layer *layer, 
     tui_flow_put(&flow, layer->path_state == NZK_STATE_FAILED ? TUI_BAD : TUI_PLAIN,
                  tui_say_path(layer->path_state));
     if (layer->kind == NZK_BLOCK && audit->scores_from != NZK_SCORES_NONE)
-        tui_fact(page, "Fisher", "%.1f%% of the total; the scores are %s",
-                 100 * layer->fisher_share, nzk_say_scores(audit->scores_from).text);
+        tui_fact(page, "Fisher", "%s of the total; the scores are %s",
+                 nzk_say_share(layer->fisher_share).text, nzk_say_scores(audit->scores_from).text);
 }
 
 static void draw_inputs(const nzk_audit *audit, tui_place place, tui_page *page)

@@ -1,4 +1,6 @@
 /* Every check in full, who vouches for the archive, and how to repeat the audit. */
+#include <string.h>
+
 #include "tui/console.h"
 #include "tui/parts.h"
 
@@ -23,11 +25,11 @@ static void draw_checks(const nzk_audit *audit, tui_page *page)
         const nzk_check_result *result = &audit->checks[check];
         bool needless = result->state == NZK_STATE_ABSENT;
         /* Proofs pass once those asked for have, which must not look like an acceptance. */
-        bool partly = check == NZK_CHECK_PROOFS && result->state == NZK_STATE_PASSED &&
-                      audit->blocks_passed + 2 < audit->layer_count;
+        const char *outcome = nzk_check_outcome(audit, check);
+        bool partly = strcmp(outcome, nzk_check_state_name(result->state)) != 0;
         tui_style style = needless ? TUI_FAINT : tui_state_style(result->state);
         tui_flow flow = start_item(page, nzk_check_title(check), partly ? TUI_CAUTION : style,
-                                   needless ? "none" : tui_state_word(result->state));
+                                   needless || partly ? outcome : tui_state_word(result->state));
         tui_flow_put(&flow, needless ? TUI_FAINT : TUI_PLAIN, result->detail.message);
     }
 }
@@ -55,8 +57,10 @@ static void draw_signatures(const nzk_audit *audit, tui_page *page)
     tui_page_section(page, "Signatures");
     for (size_t i = 0; i < audit->signature_count; i++) {
         const nzk_audit_signature *signature = &audit->signatures[i];
-        tui_style style = signature->given_as != NULL ? TUI_GOOD : TUI_CAUTION;
-        tui_paragraph(page, signature->valid ? style : TUI_BAD, nzk_say_signature(signature).text);
+        bool expected = signature->state == NZK_STATE_PASSED && signature->given_as != NULL;
+        tui_style style = expected ? TUI_GOOD : TUI_CAUTION;
+        tui_paragraph(page, signature->state == NZK_STATE_FAILED ? TUI_BAD : style,
+                      nzk_say_signature(signature).text);
     }
     if (audit->signature_count == 0)
         tui_paragraph(page, TUI_FAINT, "None.");

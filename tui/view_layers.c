@@ -73,7 +73,7 @@ static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_l
         return;
     }
     tui_put_bar(&cell, layer->fisher_share / columns->top_share, columns->bar);
-    tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, tui_say_share(layer->fisher_share).text);
+    tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, nzk_say_share(layer->fisher_share).text);
 }
 
 static void put_path(tui_line *line, nzk_state path)

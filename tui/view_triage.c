@@ -91,15 +91,15 @@ static void draw_controls(const nzk_triage *triage, tui_page *page)
 static void draw_coverage(const nzk_triage *triage, tui_page *page)
 {
     tui_flow flow = tui_flow_labelled(page, "Coverage", TUI_LABEL_WIDTH);
-    nzk_phrase uniform = nzk_say_chance(triage->uniform_coverage);
+    nzk_phrase uniform = nzk_say_share(triage->uniform_coverage);
     if (!triage->has_scores) {
         tui_flow_print(&flow, TUI_PLAIN, "%s of the blocks; there are no Fisher scores",
                        uniform.text);
         return;
     }
-    tui_flow_put(&flow, TUI_STRONG, nzk_say_chance(triage->coverage).text);
+    tui_flow_put(&flow, TUI_STRONG, nzk_say_share(triage->coverage).text);
     tui_flow_print(&flow, TUI_PLAIN, " of the Fisher total (%s on average; uniform covers %s)",
-                   nzk_say_chance(triage->expected_coverage).text, uniform.text);
+                   nzk_say_share(triage->expected_coverage).text, uniform.text);
 }
 
 static void draw_catches(const nzk_triage *triage, tui_page *page, const char *label,
@@ -154,7 +154,7 @@ static void draw_blocks(const nzk_audit *audit, const nzk_triage *triage, tui_pa
         line = tui_page_line(page);
         tui_print(&line, TUI_PLAIN, "%5u  ", block + 1);
         if (triage->has_scores)
-            put_share(&line, tui_say_share(triage->share[block]).text, triage->share[block] / top,
+            put_share(&line, nzk_say_share(triage->share[block]).text, triage->share[block] / top,
                       bar);
         put_share(&line, nzk_say_chance(triage->chance[block]).text, triage->chance[block], bar);
         tui_put_cell(&line, 6, TUI_STRONG, triage->chosen[block] ? "chosen" : "");

@@ -15,6 +15,7 @@
 #include "src/audit/auditor.h"
 #include "src/audit/triage.h"
 #include "src/layers/layer.h"
+#include "src/tokenizer/tokenizer.h"
 
 enum {
     NZK_AUDIT_PATH_MAX = 9, /* the depth of a tree with NZK_MAX_BLOCKS + 3 leaves */
@@ -97,13 +98,13 @@ typedef struct {
 
 typedef struct {
     uint8_t public_key[32]; /* Ed25519 */
-    bool valid;
-    const char *given_as; /* the --signer file with this key; NULL for an unknown signer */
+    nzk_state state;        /* passed, failed, or skipped where this machine cannot check it */
+    const char *given_as;   /* the --signer file with this key; NULL for an unknown signer */
 } nzk_audit_signature;
 
 typedef struct {
-    /* Passed: from an authority under --tsa-ca. Skipped: it covers this archive, but its time and
-     * authority are only claimed. Failed: it covers something else, or is damaged. */
+    /* Passed: from an authority under --tsa-ca. Skipped: its time and authority are only claimed.
+     * Failed: it covers something else, or is damaged. */
     nzk_state state;
     char time[32]; /* "2026-03-01T09:30:00Z"; empty if unreadable */
     char authority[NZK_AUDIT_NAME_MAX];
@@ -149,6 +150,7 @@ typedef struct {
     /* The public prompt, or a private one once C4 has checked its opening; otherwise NULL. */
     const nzk_bytes *prompt;
     const uint32_t *prompt_tokens;
+    nzk_text_binding prompt_binding; /* counts once C4 has passed, if there is a prompt */
 
     nzk_check_result checks[NZK_CHECK_COUNT];
     nzk_digest chain_start; /* the fixed IV */
@@ -161,7 +163,7 @@ typedef struct {
     size_t signature_count, stamp_count;
     nzk_audit_signature *signatures;
     nzk_audit_stamp *stamps;
-    const char *nonce_seen_in; /* the path of an archive run earlier with this nonce, or NULL */
+    const char *nonce_seen_in; /* an earlier archive that this one repeats the nonce of, or NULL */
 
     struct nzk_audit_private *engine;
 } nzk_audit;
@@ -195,11 +197,13 @@ typedef struct {
     void (*progress)(void *context, size_t done, size_t total);
     void *context;
     atomic_bool cancel; /* any thread may set it */
+    bool thorough;      /* check all that is asked for, even once the verdict is a rejection */
 } nzk_audit_control;
 
-/* Checks C4 and the proofs that are asked for and not yet checked, on all cores, in one joint
- * check. With nothing asked, it checks C4 alone. The results are in the audits. It returns NZK_OK,
- * or NZK_CANCELLED after withdrawing what was asked and not checked. `control` may be NULL. */
+/* Checks C4 and the proofs that are asked for and not yet checked, on all cores. With nothing
+ * asked, it checks C4 alone. Unless it is thorough, it leaves unchecked the proofs of an audit
+ * that a cheaper check rejects. The results are in the audits. It returns NZK_OK, or NZK_CANCELLED
+ * after withdrawing what was asked and not checked. `control` may be NULL. */
 nzk_status nzk_audits_run(nzk_audit *const *audits, size_t count, nzk_audit_control *control);
 
 /* Opens, asks as told and runs any number of archives, a batch at a time in flat memory. `each`

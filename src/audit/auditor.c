@@ -2,11 +2,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "formats/signature.h"
 #include "src/audit/engine.h"
 #include "src/audit/model_argument.h"
-#include "src/base/file.h"
+#include "src/audit/words.h"
 #include "src/terminal/options.h"
 
 /* Replaces *text, unless it is NULL, by a copy. Called with the lock held, or before sharing. */
@@ -97,8 +98,9 @@ nzk_status nzk_auditor_new(nzk_auditor **out, const nzk_audit_options *options, 
     nzk_status status = keep_options(auditor) ? NZK_OK : nzk_no_memory(error);
     if (status == NZK_OK)
         status = read_selection(auditor, error);
+    errno = 0;
     if (status == NZK_OK)
-        status = read_files(auditor, error);
+        status = nzk_blame_memory(read_files(auditor, error), error);
     if (status != NZK_OK) {
         nzk_auditor_free(auditor);
         return status == NZK_REJECTED ? NZK_BAD_INPUT : status; /* no archive is at fault */
@@ -139,8 +141,29 @@ void nzk_auditor_reload_trust(nzk_auditor *auditor)
     pthread_mutex_unlock(&auditor->lock);
 }
 
+static bool is_plainly_a_path(const char *text)
+{
+    const char *ending = strrchr(text, '.');
+    return strchr(text, '/') != NULL ||
+           (ending != NULL && (strcasecmp(ending, ".card") == 0 || strcasecmp(ending, ".id") == 0));
+}
+
+/* A name that is mistyped, or missing from this machine's store, must not quietly become a file. */
+static nzk_status warn_of_file(nzk_terms *terms, nzk_auditor *auditor, nzk_error *error)
+{
+    nzk_phrase warning = nzk_say("\"%.80s\" is not a name in the trust store, so the file of that "
+                                 "name was taken as the model. If it came with the archives, it "
+                                 "proves nothing. To mean the file, write ./%.80s",
+                                 terms->model, terms->model);
+    const char *kept = warning.text;
+    if (!keep(auditor, &kept))
+        return nzk_no_memory(error);
+    terms->model_warning = kept;
+    return NZK_OK;
+}
+
 /* A name comes before a file, so that a card sent along with archives cannot take its place. */
-static nzk_status find_model(nzk_terms *terms, nzk_card **card, const nzk_auditor *auditor,
+static nzk_status find_model(nzk_terms *terms, nzk_card **card, nzk_auditor *auditor,
                              nzk_error *error)
 {
     const nzk_trusted *trusted = nzk_trust_find_name(&auditor->trust, terms->model);
@@ -154,6 +177,8 @@ static nzk_status find_model(nzk_terms *terms, nzk_card **card, const nzk_audito
         return nzk_fail(error, NZK_BAD_INPUT, "%s", auditor->trust_failure.message);
     nzk_status status = nzk_model_argument(&terms->model_id, card, terms->model, true, error);
     terms->model_from = *card != NULL ? NZK_EXPECTED_CARD : NZK_EXPECTED_ID;
+    if (status == NZK_OK && may_be_name && !is_plainly_a_path(terms->model))
+        status = warn_of_file(terms, auditor, error);
     return status;
 }
 
@@ -165,6 +190,7 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
     pthread_mutex_lock(&auditor->lock);
     nzk_terms terms = auditor->terms;
     terms.model = id_card_or_name;
+    terms.model_warning = NULL;
     nzk_status status = find_model(&terms, &card, auditor, error);
     if (status == NZK_OK && !keep(auditor, &terms.model))
         status = nzk_no_memory(error);
@@ -179,6 +205,14 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
     pthread_mutex_unlock(&auditor->lock);
     nzk_card_free(card);
     return status;
+}
+
+const char *nzk_auditor_model_warning(nzk_auditor *auditor)
+{
+    pthread_mutex_lock(&auditor->lock);
+    const char *warning = auditor->terms.model_warning;
+    pthread_mutex_unlock(&auditor->lock);
+    return warning;
 }
 
 nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, nzk_error *error)
@@ -215,6 +249,13 @@ static void set_expected(nzk_audit *audit, const nzk_auditor *auditor)
         audit->expected_id = trusted->id;
     } else if (auditor->trust_failure.message[0] != 0) {
         audit->engine->obstacle = auditor->trust_failure;
+    } else if (auditor->trust.count > 0) {
+        nzk_error_set(&audit->engine->obstacle,
+                      "The archive is of a model that was not declared to you: %s is not in the "
+                      "trust store. Ask the provider why, and trust that id only if it was "
+                      "promised. No model is expected but those in the store, unless --model "
+                      "names one.",
+                      nzk_say_digest(&audit->model_id).text);
     } else {
         nzk_error_set(&audit->engine->obstacle,
                       "No model is expected, and the archive's is not in the trust store. Give "
@@ -237,40 +278,4 @@ void nzk_auditor_identify(nzk_auditor *auditor, nzk_audit *audit)
                               "id. Give --model CARD, or add the card with `nzk trust add`.");
     if (engine->model == NULL && engine->obstacle.message[0] == 0)
         engine->obstacle = error;
-}
-
-typedef struct {
-    nzk_digest nonce;
-    char path[];
-} sighting;
-
-static int compare_sightings(const void *a, const void *b)
-{
-    return memcmp(a, b, sizeof(nzk_digest));
-}
-
-nzk_status nzk_auditor_note_nonce(const char **earlier, nzk_auditor *auditor,
-                                  const nzk_settings *settings, const char *path, nzk_error *error)
-{
-    *earlier = NULL;
-    if (settings->nonce_size == 0)
-        return NZK_OK;
-    size_t size = strlen(path) + 1;
-    sighting *fresh = malloc(sizeof *fresh + size);
-    if (fresh == NULL)
-        return nzk_no_memory(error);
-    fresh->nonce = nzk_sha256(settings->nonce, settings->nonce_size);
-    memcpy(fresh->path, path, size);
-    pthread_mutex_lock(&auditor->lock);
-    sighting *const *node = tsearch(fresh, &auditor->nonces, compare_sightings);
-    const sighting *first = node != NULL ? *node : NULL;
-    pthread_mutex_unlock(&auditor->lock);
-    if (first == fresh)
-        return NZK_OK;
-    free(fresh);
-    if (first == NULL)
-        return nzk_no_memory(error);
-    if (!nzk_same_file(first->path, path))
-        *earlier = first->path;
-    return NZK_OK;
 }

@@ -12,7 +12,7 @@ enum {
 
 /* The options of `nzk verify`. Starts as {0}, which gives none. The auditor keeps a copy. */
 typedef struct {
-    const char *model; /* an id, a card's path or a name in the trust store */
+    const char *model; /* an id, the path of a card or an id, or a name in the trust store */
 
     const char *prompt, *answer; /* UTF-8 */
     size_t prompt_size, answer_size;
@@ -46,14 +46,22 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
 nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, /* NULL: none */
                                         nzk_error *error);
 
+/* Sentences to show if the model was typed like a name but was found as a file; otherwise NULL.
+ * They last as long as the auditor. */
+const char *nzk_auditor_model_warning(nzk_auditor *auditor);
+
 /* Paths of archives. Starts as {0}. */
 typedef struct {
     char **paths;
     size_t count, capacity;
+    size_t passed_over; /* files and folders that a link led to a second time */
+    size_t named_again; /* files that were listed a second time, as they were named */
+    void *seen;         /* a tsearch tree of devices and inodes */
 } nzk_paths;
 
-/* Adds a file as it is, even a missing one, or every *.nzk below a folder, sorted. It opens no
- * file. A folder with no archive is NZK_BAD_INPUT. */
+/* Adds a file as it is, even a missing one, or every *.nzk below a folder, sorted. A folder adds no
+ * file that is listed already under any name, and none of macOS's "._" files. A folder with no
+ * archive is NZK_BAD_INPUT. */
 nzk_status nzk_paths_add(nzk_paths *paths, const char *file_or_folder, nzk_error *error);
 void nzk_paths_free(nzk_paths *paths);
 

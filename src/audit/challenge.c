@@ -30,7 +30,8 @@ static nzk_status check_worth_challenging(const nzk_audit *audit, nzk_error *err
             return nzk_fail(error, NZK_REJECTED, "%s failed: %s", nzk_check_title(check),
                             audit->checks[check].detail.message);
     }
-    if (audit->checks[NZK_CHECK_MODEL].state != NZK_STATE_PASSED)
+    if (audit->checks[NZK_CHECK_MODEL].state != NZK_STATE_PASSED ||
+        audit->engine->obstacle.message[0] != 0)
         return nzk_fail(error, NZK_BAD_INPUT, "%s", audit->engine->obstacle.message);
     return NZK_OK;
 }

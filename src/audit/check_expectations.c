@@ -118,4 +118,8 @@ void nzk_check_expectations(nzk_audit *audit)
                       first ? "as expected" : result->detail.message, first ? ":" : ",",
                       expectations[i].name);
     }
+    /* Until C4 ties the opening to the archive, its prompt is only the auditor's own text. */
+    if (options->opening != NULL && audit->prompt == NULL)
+        nzk_check_set(audit, NZK_CHECK_EXPECTATIONS, NZK_STATE_SKIPPED,
+                      "none has failed, but C4 has not shown that the opening is this archive's");
 }

@@ -54,10 +54,41 @@ static void add_option(nzk_bytes *out, const char *name, const char *value)
     add_sized(out, name, value, value != NULL ? strlen(value) : 0);
 }
 
+static bool has_prompt_file(const nzk_audit_options *options)
+{
+    return options->prompt_file != NULL && strcmp(options->prompt_file, "-") != 0;
+}
+
+/* No argument of a program can hold a zero byte, or more than 128 KiB on Linux. */
+static bool pipes_prompt(const nzk_audit_options *options)
+{
+    enum {
+        LONGEST_ARGUMENT = (128 << 10) - sizeof "--prompt="
+    };
+    return options->prompt != NULL && !has_prompt_file(options) &&
+           (options->prompt_size > LONGEST_ARGUMENT ||
+            memchr(options->prompt, 0, options->prompt_size) != NULL);
+}
+
+static void add_piped_prompt(nzk_bytes *out, const nzk_audit_options *options)
+{
+    nzk_bytes_printf(out, "printf '");
+    for (size_t i = 0; i < options->prompt_size; i++) {
+        unsigned char byte = (unsigned char)options->prompt[i];
+        if (byte < ' ' || byte > '~' || strchr("'\\%-", byte) != NULL)
+            nzk_bytes_printf(out, "\\%03o", byte);
+        else
+            nzk_bytes_append(out, &byte, 1);
+    }
+    nzk_bytes_printf(out, "' | ");
+}
+
 static void add_expectations(nzk_bytes *out, const nzk_audit_options *options)
 {
     const nzk_settings *settings = &options->settings;
-    if (options->prompt_file != NULL && strcmp(options->prompt_file, "-") != 0) {
+    if (pipes_prompt(options)) {
+        nzk_bytes_printf(out, " --prompt-file - --raw");
+    } else if (has_prompt_file(options)) {
         add_option(out, "prompt-file", options->prompt_file);
         nzk_bytes_printf(out, "%s", options->raw ? " --raw" : "");
     } else {
@@ -123,6 +154,9 @@ static void add_choice(nzk_bytes *out, const nzk_audit *audit)
 void nzk_audit_command(nzk_bytes *out, const nzk_audit *audit)
 {
     const nzk_terms *terms = &audit->engine->terms;
+    const nzk_audit_options *options = &audit->engine->auditor->options;
+    if (pipes_prompt(options))
+        add_piped_prompt(out, options);
     nzk_bytes_printf(out, "nzk verify %s",
                      audit->path[0] == '-' && audit->path[1] != 0 ? "./" : "");
     add_word(out, audit->path, strlen(audit->path));
@@ -130,6 +164,6 @@ void nzk_audit_command(nzk_bytes *out, const nzk_audit *audit)
         add_option(out, "model", terms->model);
     else /* a name may come to mean another model, or none on another machine */
         add_option(out, "model", nzk_say_digest(&audit->expected_id).text);
-    add_expectations(out, &audit->engine->auditor->options);
+    add_expectations(out, options);
     add_choice(out, audit);
 }

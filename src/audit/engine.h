@@ -2,6 +2,8 @@
 #ifndef NZK_AUDIT_ENGINE_H
 #define NZK_AUDIT_ENGINE_H
 
+#include <errno.h>
+
 #include "formats/archive.h"
 #include "formats/challenge.h"
 #include "formats/prompt_opening.h"
@@ -22,6 +24,7 @@ typedef struct {
     nzk_expected_from model_from;
     nzk_digest model_id;
     const char *model;          /* as it was typed */
+    const char *model_warning;  /* see nzk_auditor_model_warning */
     const char *challenge_path; /* NULL if there is no challenge */
     nzk_challenge challenge;
 } nzk_terms;
@@ -66,9 +69,8 @@ void nzk_auditor_reload_trust(nzk_auditor *auditor);
 /* Sets the audit's expected model, trusted name and model, or else its obstacle. */
 void nzk_auditor_identify(nzk_auditor *auditor, nzk_audit *audit);
 
-/* Notes the nonce, and gives the path of another file that had it first, or NULL. */
-nzk_status nzk_auditor_note_nonce(const char **earlier, nzk_auditor *auditor,
-                                  const nzk_settings *settings, const char *path, nzk_error *error);
+/* Notes the audit's nonce, and gives the path of an earlier file that it repeats, or NULL. */
+nzk_status nzk_audit_note_nonce(const char **earlier, const nzk_audit *audit, nzk_error *error);
 
 /* Each sets its entry of audit->checks. */
 void nzk_check_model(nzk_audit *audit);
@@ -95,6 +97,13 @@ void nzk_audit_withdraw(nzk_audit *audit);
 
 /* As nzk_audit_ask_as_told, with a seed for when there is no --seed. */
 void nzk_audit_ask_with_seed(nzk_audit *audit, uint64_t seed);
+
+/* The status of a call made after `errno = 0`. OpenSSL and libarchive can report a failed
+ * allocation as a damaged file or a false signature, and then only errno tells. */
+static inline nzk_status nzk_blame_memory(nzk_status status, nzk_error *error)
+{
+    return status != NZK_OK && errno == ENOMEM ? nzk_no_memory(error) : status;
+}
 
 static inline bool same_text(const nzk_bytes *text, const void *other, size_t size)
 {

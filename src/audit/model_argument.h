@@ -1,4 +1,4 @@
-/* A model as it is typed: an id, or the path of a card. */
+/* A model as it is typed: an id, or the path of a card or of a file that holds an id. */
 #ifndef NZK_AUDIT_MODEL_ARGUMENT_H
 #define NZK_AUDIT_MODEL_ARGUMENT_H
 
@@ -6,8 +6,8 @@
 
 bool nzk_is_model_id(nzk_digest *out, const char *text);
 
-/* Sets the id, and *card if the text is a path, else NULL. `names_allowed` words the failure: the
- * caller has already looked for the text in the trust store. */
+/* Sets the id, and *card if the text is the path of a card, else NULL. `names_allowed` words
+ * the failure: the caller has already looked for the text in the trust store. */
 nzk_status nzk_model_argument(nzk_digest *id, nzk_card **card, const char *text, bool names_allowed,
                               nzk_error *error);
 

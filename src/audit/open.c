@@ -115,7 +115,9 @@ nzk_audit *nzk_audit_open(nzk_auditor *auditor, const char *path)
     pthread_mutex_lock(&auditor->lock);
     audit->engine->terms = auditor->terms;
     pthread_mutex_unlock(&auditor->lock);
-    if (nzk_archive_read(&audit->engine->archive, path, &audit->reason) == NZK_OK &&
+    errno = 0;
+    nzk_status status = nzk_archive_read(&audit->engine->archive, path, &audit->reason);
+    if (nzk_blame_memory(status, &audit->reason) == NZK_OK &&
         describe(audit, &audit->reason) == NZK_OK)
         make_quick_checks(audit);
     audit->seconds = nzk_seconds() - start;

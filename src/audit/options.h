@@ -7,7 +7,8 @@
 
 /* clang-format off */
 #define NZK_OPTION_MODEL                                                                           \
-    {"model", "ID|CARD|NAME", "the model you were promised (default: any in the trust store)", 0, 0}
+    {"model", "ID|CARD|NAME", "the model you were promised; an ID may be in a file (default: " \
+ "any model in the trust store)", 0, 0}
 
 #define NZK_OPTIONS_EXPECTATIONS                                                                   \
     NZK_OPTIONS_PROMPT("expect this prompt"),                                                      \

@@ -113,11 +113,12 @@ static void digest_cell(nzk_bytes *out, const void *bytes, const char *state, bo
                      nzk_say_hex(bytes, 4).text, state);
 }
 
-static void share_cell(nzk_bytes *out, double share, double largest)
+/* `length` is that of the bar, from 0 to 1. */
+static void bar_cell(nzk_bytes *out, double length, const char *figure)
 {
     nzk_bytes_printf(out, "<td><span class=\"bar\" style=\"width:%dpx\"></span>",
-                     (int)(1 + 60 * share / largest));
-    nzk_html_string(out, nzk_say_chance(share).text);
+                     (int)(1 + 60 * length));
+    nzk_html_string(out, figure);
     nzk_bytes_printf(out, "</td>");
 }
 
@@ -133,11 +134,13 @@ static void layer_row(nzk_bytes *out, const nzk_audit *audit, uint32_t index, do
     nzk_bytes_printf(out, "<td class=\"%s\">%s</td>", state_class(audit, layer->path_state, path),
                      path);
     if (audit->scores_from != NZK_SCORES_NONE && layer->kind == NZK_BLOCK)
-        share_cell(out, layer->fisher_share, largest_share);
+        bar_cell(out, layer->fisher_share / largest_share, nzk_say_share(layer->fisher_share).text);
     else if (audit->scores_from != NZK_SCORES_NONE)
         nzk_bytes_printf(out, "<td></td>");
-    if (audit->triage != NULL)
-        share_cell(out, layer->kind == NZK_BLOCK ? audit->triage->chance[index - 1] : 1, 1);
+    if (audit->triage != NULL) {
+        double chance = layer->kind == NZK_BLOCK ? audit->triage->chance[index - 1] : 1;
+        bar_cell(out, chance, nzk_say_chance(chance).text);
+    }
     nzk_bytes_printf(out, "<td class=\"number\">%s</td><td class=\"why %s\">%s",
                      layer->proof_bytes > 0 ? nzk_say_size(layer->proof_bytes).text : "",
                      state_class(audit, layer->state, state), state);
@@ -188,9 +191,8 @@ static void triage(nzk_bytes *out, const nzk_audit *audit)
     if (plan->has_scores)
         row(out, "Fisher total covered", NULL,
             nzk_say("%s; on average %s, and %s with a uniform choice",
-                    nzk_say_chance(plan->coverage).text,
-                    nzk_say_chance(plan->expected_coverage).text,
-                    nzk_say_chance(plan->uniform_coverage).text)
+                    nzk_say_share(plan->coverage).text, nzk_say_share(plan->expected_coverage).text,
+                    nzk_say_share(plan->uniform_coverage).text)
                 .text);
     for (unsigned audits = 1; audits <= 100; audits *= 10)
         row(out, nzk_say("After %s", nzk_say_count(audits, "audit").text).text, NULL,
@@ -218,6 +220,11 @@ void nzk_html_audit(nzk_bytes *out, const nzk_report_page *page, const nzk_audit
         nzk_bytes_printf(out, "<details><summary><strong class=\"%s\">%s</strong> ",
                          nzk_verdict_name(audit->verdict), nzk_verdict_word(audit->verdict));
         nzk_html_string(out, audit->path);
+        if (audit->statement != NULL) {
+            nzk_bytes_printf(out, " <small>");
+            nzk_html_string(out, nzk_say_model_name(audit).text);
+            nzk_bytes_printf(out, "</small>");
+        }
         nzk_bytes_printf(out, "%s</summary>\n",
                          audit->nonce_seen_in != NULL ? " <small>(nonce seen before)</small>" : "");
     }

@@ -38,6 +38,12 @@ static json_t *text_if(const char *text)
     return nzk_json_string(text != NULL && text[0] != 0 ? text : NULL);
 }
 
+/* Null for what was not checked, which is neither true nor false. */
+static json_t *validity_json(nzk_state state)
+{
+    return state == NZK_STATE_SKIPPED ? json_null() : json_boolean(state == NZK_STATE_PASSED);
+}
+
 static json_t *reals_json(const double *values, size_t count)
 {
     json_t *array = json_array();
@@ -58,6 +64,7 @@ json_t *nzk_description_json(const nzk_description *description)
                           (int)description->formats[number].range));
     json_t *out = json_object();
     put(&out, "architecture", json_string(nzk_architecture_name(description->architecture)));
+    put(&out, "sizes", json_string("declared"));
     put(&out, "blocks", count_json(description->blocks));
     put(&out, "width", count_json(description->width));
     put(&out, "hidden", count_json(description->hidden));
@@ -204,8 +211,9 @@ static void put_signatures(json_t **out, const nzk_audit *audit)
         const nzk_audit_signature *signature = &audit->signatures[i];
         json_t *each = json_object();
         put(&each, "signer", hex_if(true, signature->public_key));
-        put(&each, "valid", json_boolean(signature->valid));
-        put(&each, "trusted", json_boolean(signature->valid && signature->given_as != NULL));
+        put(&each, "valid", validity_json(signature->state));
+        put(&each, "trusted",
+            json_boolean(signature->state == NZK_STATE_PASSED && signature->given_as != NULL));
         push(&signatures, each);
     }
     for (size_t i = 0; i < audit->stamp_count; i++) {
@@ -213,7 +221,7 @@ static void put_signatures(json_t **out, const nzk_audit *audit)
         json_t *each = json_object();
         put(&each, "time", text_if(stamp->time));
         put(&each, "authority", text_if(stamp->authority));
-        put(&each, "valid", json_boolean(stamp->state != NZK_STATE_FAILED));
+        put(&each, "valid", validity_json(stamp->state));
         put(&each, "trusted", json_boolean(stamp->state == NZK_STATE_PASSED));
         push(&stamps, each);
     }
@@ -240,9 +248,26 @@ static void put_file(json_t **out, const nzk_audit *audit)
     put(out, "trusted_as", text_if(audit->trusted_as));
 }
 
+static json_t *notes_json(const nzk_phrase *notes, size_t count)
+{
+    json_t *sentences = json_array();
+    for (size_t i = 0; i < count; i++)
+        push(&sentences, nzk_json_string(notes[i].text));
+    return sentences;
+}
+
+static json_t *binding_json(const nzk_audit *audit)
+{
+    static const char *const names[] = {
+        [NZK_FIXES_TEXT] = "text", [NZK_FIXES_WORDING] = "wording", [NZK_FIXES_ONLY_PART] = "part"};
+    bool known =
+        audit->prompt != NULL && audit->checks[NZK_CHECK_STATEMENT].state == NZK_STATE_PASSED;
+    return nzk_json_string(known ? names[audit->prompt_binding] : NULL);
+}
+
 static void put_findings(json_t **out, const nzk_audit *audit)
 {
-    json_t *checks = json_array(), *sentences = json_array();
+    json_t *checks = json_array();
     for (nzk_check check = 0; audit->statement != NULL && check < NZK_CHECK_COUNT; check++) {
         json_t *each = json_object();
         put(&each, "name", json_string(nzk_check_name(check)));
@@ -253,14 +278,13 @@ static void put_findings(json_t **out, const nzk_audit *audit)
     }
     nzk_phrase notes[NZK_MAX_NOTES];
     size_t count = nzk_audit_notes(notes, audit);
-    for (size_t i = 0; i < count; i++)
-        push(&sentences, nzk_json_string(notes[i].text));
     put(out, "expected_model_id",
         hex_if(audit->expected_from != NZK_EXPECTED_NONE, &audit->expected_id));
     put(out, "checks", checks);
+    put(out, "prompt_tokens_fix", binding_json(audit));
     put(out, "triage", nzk_triage_json(audit->triage, audit->scores_from));
     put(out, "nonce_seen_in", text_if(audit->nonce_seen_in));
-    put(out, "notes", sentences);
+    put(out, "notes", notes_json(notes, count));
 }
 
 static json_t *audit_json(const nzk_audit *audit, bool digests)

@@ -133,7 +133,7 @@ static void explain_partial(nzk_audit *audit)
     bool embedding = audit->layers[0].state == NZK_STATE_PASSED;
     bool head = audit->layers[audit->layer_count - 1].state == NZK_STATE_PASSED;
     if (audit->scores_from != NZK_SCORES_NONE)
-        share = nzk_say(", %s of the Fisher total", nzk_say_chance(audit->fisher_passed).text);
+        share = nzk_say(", %s of the Fisher total", nzk_say_share(audit->fisher_passed).text);
     nzk_error_set(&audit->reason, "%u of %s checked%s%s%s. Not a full audit.", audit->blocks_passed,
                   nzk_say_count(audit->layer_count - 2, "block").text, share.text,
                   embedding ? "" : ", without the embedding", head ? "" : ", without the head");

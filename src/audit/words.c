@@ -167,6 +167,19 @@ nzk_phrase nzk_say_chance(double chance)
     return nzk_say("%.0f%%", floor(tenths / 10));
 }
 
+nzk_phrase nzk_say_share(double share)
+{
+    if (share <= 0 || share >= 1)
+        return nzk_say("%d%%", share >= 1 ? 100 : 0);
+    if (share < 0.0005)
+        return nzk_say("<0.1%%");
+    nzk_phrase figure = nzk_say("%.1f", fmin(100 * share, 99.9));
+    char *zero = strstr(figure.text, ".0");
+    if (zero != NULL)
+        *zero = 0;
+    return nzk_say("%s%%", figure.text);
+}
+
 nzk_phrase nzk_say_temperature(uint32_t millionths)
 {
     nzk_phrase phrase;
@@ -178,8 +191,19 @@ nzk_phrase nzk_say_model(const nzk_description *card)
 {
     if (card == NULL)
         return nzk_say("no card at hand");
-    return nzk_say("%s, %s", nzk_architecture_title(card->architecture),
+    return nzk_say("declared as %s, %s", nzk_architecture_title(card->architecture),
                    nzk_say_count(card->blocks, "block").text);
+}
+
+nzk_phrase nzk_say_model_name(const nzk_audit *audit)
+{
+    const char *claim =
+        audit->verdict == NZK_VERDICT_ACCEPTED || audit->verdict == NZK_VERDICT_PARTIAL
+            ? "model"
+            : "claimed model";
+    if (audit->trusted_as[0] != 0)
+        return nzk_say("%s \"%s\"", claim, audit->trusted_as);
+    return nzk_say("%s %s", claim, nzk_say_digest(&audit->model_id).text);
 }
 
 nzk_phrase nzk_say_expected(const nzk_audit *audit)
@@ -221,7 +245,9 @@ nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half)
 nzk_phrase nzk_say_signature(const nzk_audit_signature *signature)
 {
     nzk_phrase key = nzk_say_hex(signature->public_key, sizeof signature->public_key);
-    if (!signature->valid)
+    if (signature->state == NZK_STATE_SKIPPED)
+        return nzk_say("claimed, not checked: a signature in the name of %s", key.text);
+    if (signature->state != NZK_STATE_PASSED)
         return nzk_say("FALSE signature in the name of %s", key.text);
     if (signature->given_as == NULL)
         return nzk_say("unknown signer %s", key.text);
@@ -233,6 +259,8 @@ nzk_phrase nzk_say_stamp(const nzk_audit_stamp *stamp)
     const char *authority = stamp->authority[0] != 0 ? stamp->authority : "an unnamed authority";
     if (stamp->state == NZK_STATE_FAILED)
         return nzk_say("FALSE time stamp: %s", stamp->detail.message);
+    if (stamp->time[0] == 0)
+        return nzk_say("not checked: %s", stamp->detail.message);
     if (stamp->state != NZK_STATE_PASSED)
         return nzk_say("claimed, not checked: %s by %s", stamp->time, authority);
     return nzk_say("%s by %s", stamp->time, authority);

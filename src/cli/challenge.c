@@ -14,6 +14,9 @@ static void show_challenge(const nzk_audit *audit, const nzk_triage *triage, con
     cli_show_field("Challenge", "%s asks for %u of %s, with the embedding and the head.", path,
                    triage->budget, nzk_say_count(triage->blocks, "block").text);
     cli_show_notes(notes, nzk_triage_notes(notes, triage, audit->scores_from));
+    const char *warning = nzk_seed_warning(audit, triage);
+    if (warning != NULL)
+        cli_show_field("", "%s", warning);
     cli_show_field("", "A receipt alone proves nothing. Send the challenge to the provider, keep "
                        "your own copy, and verify the reply with --challenge.");
 }
@@ -47,11 +50,17 @@ static nzk_status challenge_audit(nzk_audit *audit, const nzk_arguments *argumen
     nzk_status status = nzk_audit_plan_as_told(&triage, audit, error);
     if (status == NZK_OK)
         status = nzk_audit_write_challenge(audit, &triage, path, error);
-    if (status == NZK_OK && nzk_option_given(arguments, "json"))
-        nzk_print_json(challenge_json(audit, &triage, path));
-    else if (status == NZK_OK)
+    if (status != NZK_OK)
+        return status;
+    if (!nzk_option_given(arguments, "json")) {
         show_challenge(audit, &triage, path);
-    return status;
+        return NZK_OK;
+    }
+    nzk_print_json(challenge_json(audit, &triage, path));
+    const char *warning = nzk_seed_warning(audit, &triage);
+    if (warning != NULL)
+        nzk_complain("warning: --seed: %s", warning);
+    return NZK_OK;
 }
 
 static int challenge(const nzk_arguments *arguments)
@@ -65,6 +74,7 @@ static int challenge(const nzk_arguments *arguments)
     if (status == NZK_OK)
         status = nzk_auditor_from_arguments(&auditor, arguments, &error);
     if (status == NZK_OK) {
+        cli_warn_of_model(auditor);
         nzk_audit *audit = nzk_audit_open(auditor, arguments->operands[0]);
         status = audit != NULL ? challenge_audit(audit, arguments, &error) : nzk_no_memory(&error);
         nzk_audit_free(audit);

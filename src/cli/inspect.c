@@ -17,7 +17,7 @@ static void show_layers(const nzk_audit *audit)
                   nzk_say_hex(&layer->boundary, 8).text, nzk_say_hex(&layer->chain_stored, 8).text);
         if (scores)
             nzk_print(stdout, "%6s  ",
-                      layer->kind == NZK_BLOCK ? nzk_say_chance(layer->fisher_share).text : "");
+                      layer->kind == NZK_BLOCK ? nzk_say_share(layer->fisher_share).text : "");
         for (size_t i = 0; i < layer->proof_count; i++)
             nzk_print(stdout, "%s%s", i > 0 ? " + " : "",
                       layer->proofs[i].bytes != NULL ? nzk_say_size(layer->proofs[i].size).text
@@ -87,10 +87,12 @@ static void show_card(const char *path, const nzk_card *card)
     cli_show_field("Card", "%s", path);
     cli_show_field("Model", "%s", nzk_say_digest(&card->id).text);
     cli_show_field("", "%s", nzk_say_model(model).text);
-    cli_show_field("Sizes", "width %u, MLP %u, %u heads of %u (%u for keys and values)",
+    cli_show_field("Sizes",
+                   "as declared: width %u, MLP %u, %u heads of %u (%u for keys and values)",
                    model->width, model->hidden, model->heads, model->head_size, model->kv_heads);
-    cli_show_field("Tokens", "%u ids, a context of %u; end-of-text: %s", model->vocabulary,
-                   model->context, ends.text);
+    cli_show_field("", "Any of the weights may be zero, so sizes do not show what a model can do.");
+    cli_show_field("Tokens", "as declared: %u ids, a context of %u; end-of-text: %s",
+                   model->vocabulary, model->context, ends.text);
     cli_show_field("Tokenizer", "%s", nzk_say_digest(&model->tokenizer).text);
     cli_show_field("Weights", "%zu commitments, %s%s", count_rows(card),
                    model->hidden_weights

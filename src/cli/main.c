@@ -1,5 +1,6 @@
 #include "src/cli/commands.h"
 #include "src/field/cpu.h"
+#include "src/terminal/memory.h"
 #include "src/terminal/terminal.h"
 
 int main(int argc, char **argv)
@@ -17,7 +18,8 @@ int main(int argc, char **argv)
         .commands = commands,
     };
     nzk_error error;
-    if (nzk_cpu_start(&error) != NZK_OK)
-        return nzk_exit_code(NZK_BAD_INPUT, &error);
-    return nzk_program_main(&program, argc, argv);
+    nzk_memory_guard_start(program.name, NULL);
+    return nzk_memory_guard_end(nzk_cpu_start(&error) == NZK_OK
+                                    ? nzk_program_main(&program, argc, argv)
+                                    : nzk_exit_code(NZK_BAD_INPUT, &error));
 }

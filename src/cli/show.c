@@ -150,3 +150,10 @@ void cli_show_notes(const nzk_phrase *notes, size_t count)
     for (size_t i = 0; i < count; i++)
         cli_show_field("", "%s", notes[i].text);
 }
+
+void cli_warn_of_model(nzk_auditor *auditor)
+{
+    const char *warning = nzk_auditor_model_warning(auditor);
+    if (warning != NULL)
+        nzk_complain("warning: --model: %s", warning);
+}

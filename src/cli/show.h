@@ -25,4 +25,7 @@ void cli_show_claims(const nzk_audit *audit, bool with_expected_model);
 void cli_show_checks(const nzk_audit *audit);
 void cli_show_notes(const nzk_phrase *notes, size_t count);
 
+/* Says on standard error if --model was taken as a file where a name may have been meant. */
+void cli_warn_of_model(nzk_auditor *auditor);
+
 #endif

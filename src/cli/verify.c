@@ -16,6 +16,10 @@ typedef struct {
     size_t repeated_nonces, sampled, private_prompts;
     bool triaged, predictable;
     uint64_t seed;
+    const char *seed_warning; /* or NULL */
+    size_t standing;          /* accepted or partial */
+    nzk_digest model_id;      /* of the last of those */
+    bool several_models;
     double worst_chance; /* of catching one bad block, among the partial audits */
 } session;
 
@@ -45,12 +49,19 @@ static void show_line(const nzk_audit *audit)
         nzk_bytes_printf(&line, " %s%s; %s", audit->prompt == NULL ? "private prompt; " : "",
                          nzk_say_settings(audit->statement).text,
                          nzk_say_stop(audit->statement).text);
+    if (audit->verdict != NZK_VERDICT_REJECTED && audit->prompt_binding == NZK_FIXES_ONLY_PART)
+        nzk_bytes_printf(&line, "; part of the prompt has no tokens, so the model did not read it");
     if (audit->verdict == NZK_VERDICT_REJECTED && audit->receipt)
         nzk_bytes_printf(&line, " A receipt alone proves nothing.");
+    if (audit->statement != NULL)
+        nzk_bytes_printf(&line, " (%s)", nzk_say_model_name(audit).text);
     if (audit->nonce_seen_in != NULL)
         nzk_bytes_printf(&line, " (its nonce was seen before, in %s)", audit->nonce_seen_in);
     cli_show_verdict_word(audit->verdict);
-    cli_show_rest(CLI_LABEL_WIDTH, line.data, line.size, 0);
+    if (line.failed) /* a line that stops short could lack a warning */
+        cli_show_field("", "%s: out of memory for the rest of this line", audit->path);
+    else
+        cli_show_rest(CLI_LABEL_WIDTH, line.data, line.size, 0);
     nzk_bytes_free(&line);
 }
 
@@ -60,6 +71,10 @@ static void count(session *state, const nzk_audit *audit)
     state->repeated_nonces += audit->nonce_seen_in != NULL;
     if (audit->verdict != NZK_VERDICT_ACCEPTED && audit->verdict != NZK_VERDICT_PARTIAL)
         return;
+    if (state->standing++ > 0 &&
+        memcmp(&state->model_id, &audit->model_id, sizeof state->model_id) != 0)
+        state->several_models = true;
+    state->model_id = audit->model_id;
     state->sampled += audit->statement->settings.temperature != 0;
     state->private_prompts += audit->prompt == NULL;
     if (audit->verdict == NZK_VERDICT_PARTIAL && audit->triage != NULL) {
@@ -69,6 +84,7 @@ static void count(session *state, const nzk_audit *audit)
         state->triaged = true;
         state->predictable |= audit->triage->mode == NZK_TRIAGE_TOPK;
         state->seed = audit->triage->seed;
+        state->seed_warning = nzk_seed_warning(audit, audit->triage);
     }
 }
 
@@ -93,6 +109,9 @@ static void show_summary(const session *state)
 {
     nzk_print(stdout, "\n");
     cli_show_string(0, nzk_say_tally(state->verdicts).text);
+    if (state->several_models)
+        cli_show_string(0, "The archives are of more than one model: any in the trust store "
+                           "passes, unless --model names one.");
     if (state->repeated_nonces > 0)
         cli_show_string(0, nzk_say("A nonce that was seen before is in %s.",
                                    nzk_say_count(state->repeated_nonces, "archive").text)
@@ -109,6 +128,8 @@ static void show_summary(const session *state)
                                    "time. The seed was %" PRIu64 ".",
                                    nzk_say_chance(state->worst_chance).text, state->seed)
                                .text);
+    if (state->seed_warning != NULL)
+        cli_show_string(0, state->seed_warning);
 }
 
 static void show_progress(void *context, size_t done, size_t total)
@@ -161,6 +182,12 @@ static bool find_archives(nzk_paths *paths, const nzk_arguments *arguments, bool
         if (json)
             print_failure(arguments->operands[i], &error);
     }
+    if (paths->passed_over > 0)
+        nzk_complain("passed over %s to what is listed already: an archive counts once",
+                     nzk_say_count(paths->passed_over, "more path").text);
+    if (paths->named_again > 0)
+        nzk_complain("warning: %s named a file that is listed already, so it counts again",
+                     nzk_say_count(paths->named_again, "argument").text);
     return found;
 }
 
@@ -175,6 +202,8 @@ static int verify(const nzk_arguments *arguments)
     nzk_status status = nzk_arguments_need_budget(arguments, &error);
     if (status == NZK_OK)
         status = nzk_auditor_from_arguments(&auditor, arguments, &error);
+    if (status == NZK_OK)
+        cli_warn_of_model(auditor);
     bool found = status == NZK_OK && find_archives(&paths, arguments, state.json);
     if (paths.count > 0)
         status = audit_paths(&state, auditor, &paths, nzk_option_text(arguments, "report"), &error);

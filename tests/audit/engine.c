@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "src/audit/words.h"
+#include "src/base/thread.h"
 #include "src/library/nzk.h"
 #include "tests/support/support.h"
 
@@ -179,7 +180,7 @@ static void the_library_serves_two_threads(void **state)
     caller other = {.verifier = nzk_verifier_new(options, NULL, 0)};
     pthread_t thread;
     nzk_result *result;
-    require(other.verifier != NULL && pthread_create(&thread, NULL, verify_tampered, &other) == 0);
+    require(other.verifier != NULL && nzk_thread_start(&thread, verify_tampered, &other) == 0);
     enum nzk_verify_code code = nzk_verify(other.verifier, good, &result);
     require(pthread_join(thread, NULL) == 0);
     assert_int_equal(code, NZK_VERIFY_PARTIAL);

@@ -328,7 +328,7 @@ test_a_folder_is_listed_sorted_and_searched() {
     see 'good.nzk +ACCEPTED.*cut.nzk +ERROR'
     press /
     enter 'TO BE rejected'
-    see '2 of 4 match' '!good.nzk'
+    see '2 of 4 match' '!good.nzk +ACCEPTED'
     press Enter
     verdict REJECTED 'C2 chain'
     press ']'
@@ -351,10 +351,10 @@ test_a_folder_is_listed_sorted_and_searched() {
 test_a_long_list_is_read_as_needed_and_its_verification_cancelled() {
     nzk repack "$A/good.nzk" --thin -o thin.nzk >/dev/null
     mkdir many
-    python3 -c 'import os; [os.link("thin.nzk", f"many/{i}.nzk") for i in range(1, 10001)]'
+    python3 -c 'import shutil; [shutil.copy("thin.nzk", f"many/{i}.nzk") for i in range(1, 3001)]'
     mkfifo stuck # whoever reads it waits for ever
     start nzk-console many stuck --model "$CARD"
-    see '10001 archives' 'many/1.nzk +unverified'
+    see '3001 archives' 'many/1.nzk +unverified'
     press NPage
     see 'many/20.nzk +unverified'
     press v
@@ -362,7 +362,7 @@ test_a_long_list_is_read_as_needed_and_its_verification_cancelled() {
     press j '?'
     see 'keys of this view'
     press q Escape
-    see 'Cancelled after [0-9]+ of 10001' '!VERIFYING'
+    see 'Cancelled after [0-9]+ of 3001' '!VERIFYING'
     press G
     see '▸stuck'
     leave
@@ -397,9 +397,97 @@ test_the_verification_of_one_archive_is_cancelled_and_taken_up_again() {
     leave q
 }
 
+start_held_verification() {
+    need_program tests/console/held
+    start "$NZK_BUILD/tests/console/held" "$A/good.nzk" "$A/proof.nzk" --model "$ID" --no-verify
+    see 'good.nzk +unverified'
+    press Enter
+    verdict UNVERIFIED 'Press v'
+    press v
+    see 'VERIFYING[^%]* 8%'
+}
+
+test_a_row_gets_the_verdict_of_a_verification_that_was_left() {
+    start_held_verification
+    press q
+    see '▸good.nzk +unverified'
+    touch release
+    see '▸good.nzk +ACCEPTED'
+    leave
+}
+
+test_a_verification_that_was_left_does_not_outlive_its_model() {
+    start_held_verification
+    press q M
+    enter "$OTHER_ID"
+    see '2 rejected'
+    touch release
+    press j v
+    see '▸proof.nzk +REJECTED' 'good.nzk +REJECTED' '2 rejected' '!VERIFYING'
+    leave
+}
+
+test_a_search_for_a_verdict_passes_over_a_customers_words() {
+    prove --prompt 'My receipt was rejected' -o words.nzk
+    cp "$A/proof.nzk" .
+    start nzk-console --model "$ID"
+    see '1 rejected +1 accepted'
+    press /
+    enter Rejected
+    see '1 of 2 match' proof.nzk '!words.nzk'
+    press / C-u
+    enter '"rejected"'
+    see '1 of 2 match' words.nzk '!proof.nzk'
+    press / C-u
+    enter receipt
+    see '0 of 2 match'
+    leave
+}
+
+test_an_unknown_terminal_gets_a_stand_in() {
+    start TERM=xterm-unheard-of nzk-console "$A/good.nzk" --model "$ID"
+    verdict ACCEPTED 'TERM=xterm-unheard-of is unknown here, so xterm-256color is used' \
+        'declared as GPT-2'
+    press Down
+    see '▸  1  block'
+    press Q
+    eventually test -e exit-code
+    assert_matches "$(<exit-code):$(<errors)" '^0:.*xterm-unheard-of is unknown'
+}
+
+has_result() {
+    screen=$(terminal capture-pane -p 2>&1) || true
+    [[ -e exit-code || $screen =~ ACCEPTED|REJECTED|memory ]]
+}
+
+test_want_of_memory_is_neither_a_crash_nor_a_rejection() {
+    [[ -z ${ASAN_OPTIONS-}${TSAN_OPTIONS-} ]] || skip "a sanitizer cannot run under ulimit -v"
+    # shellcheck disable=SC2016 # the inner shell expands them
+    local limited=(bash -c 'ulimit -v "$0" && exec "$@"') kib=4096 shortages=0
+    until "${limited[@]}" $kib nzk-console --version >/dev/null 2>&1; do
+        ((kib += 512, kib < 1 << 20)) || fail "it does not start under any limit"
+    done 2>/dev/null
+    for ((kib += 512; ; kib += 512)); do
+        start "${limited[@]}" $kib nzk-console "$A/good.nzk" --model "$CARD"
+        eventually has_result
+        [[ $screen != *ACCEPTED* ]] || break
+        assert_lacks "$screen" REJECTED
+        if [[ $screen == *memory* ]]; then
+            press Q || true
+            eventually test -e exit-code
+        else
+            assert_matches "$(<exit-code):$(<errors)" '^2:.*memory'
+        fi
+        ((++shortages < 200)) || fail "no limit was enough"
+    done
+    ((shortages > 0)) || fail "memory never ran out"
+}
+
 test_the_screen_follows_a_resize() {
     start nzk-console "$A/link.nzk" --model "$ID"
-    # The broken link rejects it at once, but no report can be written before the proofs are done.
+    # The broken link rejects it at once, and then only a key has the proofs checked.
+    verdict REJECTED '5  head .*skipped' 'stopped at this failure'
+    press v
     verdict REJECTED '5  head .*(passed|FAILED)'
     resize 260 50
     press c
@@ -422,6 +510,8 @@ test_the_screen_follows_a_resize() {
 test_a_small_screen_keeps_the_states_in_reach() {
     cp "$A/link.nzk" .
     columns=40 rows=12 start nzk-console link.nzk --model "$ID"
+    verdict REJECTED '5  head +skipped'
+    press v
     verdict REJECTED '^ link.nzk' '2  block +FAILED +BROKEN +ok' '5  head +passed'
     press m
     see '▸.* 0  embedding'

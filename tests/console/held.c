@@ -1,6 +1,6 @@
 /* Linked into a copy of the console: every other verification, from the first, stops after its
- * first proof has been read and stays there until it is cancelled. So a test can cancel work that
- * is under way, however fast the machine is. */
+ * first proof has been read and stays there until it is cancelled, or until the file "release"
+ * exists. So a test can act on work that is under way, however fast the machine is. */
 #include <unistd.h>
 
 #include "src/audit/audit.h"
@@ -17,14 +17,15 @@ static void hold(void *context, size_t done, size_t total)
 {
     relay *link = context;
     link->outer->progress(link->outer->context, done, total);
-    while (!link->outer->cancel)
+    while (!link->outer->cancel && access("release", F_OK) != 0)
         usleep(1000);
-    link->inner.cancel = true;
+    link->inner.cancel = link->outer->cancel;
 }
 
 nzk_status held_run(nzk_audit *const *audits, size_t count, nzk_audit_control *control)
 {
     static atomic_uint runs;
-    relay link = {.inner = {.progress = hold, .context = &link}, .outer = control};
+    relay link = {.inner = {.progress = hold, .context = &link, .thorough = control->thorough},
+                  .outer = control};
     return real_run(audits, count, runs++ % 2 == 0 ? &link.inner : control);
 }
