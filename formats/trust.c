@@ -198,7 +198,10 @@ static nzk_status take_lock(int *out, nzk_error *error)
     nzk_status status = folder == NULL ? nzk_no_memory(error) : nzk_make_folders(folder, error);
     if (status == NZK_OK) {
         *out = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-        if (*out < 0 || TEMP_FAILURE_RETRY(flock(*out, LOCK_EX)) != 0)
+        bool locked = false;
+        while (*out >= 0 && !(locked = flock(*out, LOCK_EX) == 0) && errno == EINTR)
+            continue;
+        if (!locked)
             status = nzk_fail(error, NZK_SYSTEM, "cannot write to the trust store in %s: %s",
                               folder, strerror(errno));
     }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "src/base/file.h"
@@ -159,6 +160,13 @@ static int open_output(nzk_output *output)
     return cause;
 }
 
+/* musl has no wrapper for this system call, and no name for its flag. */
+static bool rename_unless_taken(const char *from, const char *to)
+{
+    const unsigned no_replace = 1;
+    return syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, no_replace) == 0;
+}
+
 /* It waits for anyone who has read the target in order to change it. */
 static int replace_target(nzk_output *output)
 {
@@ -188,7 +196,7 @@ static int give_name(nzk_output *output)
     if (!must_be_new)
         return replace_target(output);
     /* NFS lacks the first of these, and FAT the second. */
-    if (renameat2(AT_FDCWD, output->temporary, AT_FDCWD, output->target, RENAME_NOREPLACE) == 0)
+    if (rename_unless_taken(output->temporary, output->target))
         return 0;
     return link(output->temporary, output->target) == 0 ? 0 : errno;
 }
