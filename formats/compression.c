@@ -40,6 +40,18 @@ static uint64_t window_of(const uint8_t *frame)
     return base + base / 8 * (frame[5] & 7);
 }
 
+static nzk_status not_a_frame(const uint8_t *data, size_t size, size_t at, nzk_error *error)
+{
+    const uint8_t *rest = data + at;
+    const char *known = "";
+    if (size - at >= 4 && rest[0] >> 4 == 5 && memcmp(rest + 1, "\x2a\x4d\x18", 3) == 0)
+        known = ": a skippable frame, as pzstd writes" NZK_PACK_AGAIN;
+    else if (at > 0 && rest[0] == 0 && memcmp(rest, rest + 1, size - at - 1) == 0)
+        known = ": padding, as the tar of macOS writes to a pipe" NZK_PACK_AGAIN;
+    return nzk_fail(error, NZK_BAD_INPUT, "there is data that is not zstd at byte %zu%s", at,
+                    known);
+}
+
 /* Counting blocks bounds both the memory and the time before any of either is spent. It also keeps
  * out skippable frames and the other formats that the zstd program reads. */
 static nzk_status count_blocks(size_t *out, const uint8_t *data, size_t size, nzk_error *error)
@@ -48,7 +60,7 @@ static nzk_status count_blocks(size_t *out, const uint8_t *data, size_t size, nz
     size_t at = 0;
     do {
         if (size - at < 4 || memcmp(data + at, "\x28\xb5\x2f\xfd", 4) != 0)
-            return nzk_fail(error, NZK_BAD_INPUT, "there is data that is not zstd at byte %zu", at);
+            return not_a_frame(data, size, at, error);
         if (size - at < 6)
             return cut_off(error);
         if (window_of(data + at) > MAX_WINDOW)

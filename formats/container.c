@@ -117,10 +117,22 @@ static bool is_our_folder(const char *name)
            strcmp(name, "signatures") == 0;
 }
 
+/* macOS's tar hides the "._" members that other tars show, so these cannot just be passed over. */
+static bool is_from_macos(const char *path)
+{
+    const char *slash = strrchr(path, '/'), *name = slash == NULL ? path : slash + 1;
+    return strncmp(name, "._", 2) == 0 || strcmp(name, ".DS_Store") == 0 ||
+           strcmp(name, "__MACOSX") == 0;
+}
+
 nzk_status nzk_container_check_taken(const nzk_container *container, nzk_error *error)
 {
     for (size_t i = 0; i < container->count; i++) {
         const nzk_member *member = &container->members[i];
+        if (is_from_macos(member->name))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "unknown member \"%s\", of the kind that macOS adds" NZK_PACK_AGAIN,
+                            member->name);
         if (member->folder ? !is_our_folder(member->name) : !member->taken)
             return nzk_fail(error, NZK_BAD_INPUT, "unknown member \"%s%s\"", member->name,
                             member->folder ? "/" : "");

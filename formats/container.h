@@ -17,6 +17,13 @@ enum {
 #define NZK_MEMBER_WEIGHTS "model/commitments.bin"
 #define NZK_MEMBER_TOKENIZER "model/tokenizer.json"
 
+/* Ends the message on a wrapping that an honest tool made, and that readers do not all see alike.
+ * It works with GNU's tar and with macOS's. */
+#define NZK_PACK_AGAIN                                                                             \
+    "; pack it again, which keeps its proofs and signatures: `mkdir members && zstd -dc <OLD | "   \
+    "tar -xf - -C members && COPYFILE_DISABLE=1 tar --format=ustar --exclude='._*' "               \
+    "--exclude=.DS_Store --exclude=__MACOSX -cf - -C members . | zstd -o NEW`"
+
 typedef struct {
     char name[NZK_MEMBER_NAME_SIZE]; /* without "./" before it, or a folder's "/" after it */
     const uint8_t *data;

@@ -1,6 +1,8 @@
 #include "formats/pem.h"
 
 #include <openssl/crypto.h>
+#include <openssl/err.h>
+#include <openssl/pem.h>
 #include <string.h>
 
 #include "formats/stored.h"
@@ -23,9 +25,25 @@ static bool copy_lines(BIO *out, const nzk_bytes *text)
     return true;
 }
 
+/* Whether the file is one certificate in DER, or several; if so, `out` has them in PEM. */
+static bool copy_der_certificates(BIO *out, const nzk_bytes *file)
+{
+    const uint8_t *at = file->data, *end = at + file->size;
+    bool good = at < end;
+    while (good && at < end) {
+        X509 *next = d2i_X509(NULL, &at, end - at);
+        good = next != NULL && PEM_write_bio_X509(out, next) == 1;
+        X509_free(next);
+    }
+    ERR_clear_error();
+    return good;
+}
+
 static nzk_status tidy(BIO *out, nzk_bytes *text, nzk_file_kind kind, const char *wanted,
                        nzk_error *error)
 {
+    if (out != NULL && kind == NZK_FILE_PEM_CERTIFICATE && copy_der_certificates(out, text))
+        return NZK_OK;
     nzk_status status = nzk_decode_saved_text(text, kind, wanted, error);
     if (status != NZK_OK)
         return status;

@@ -1,23 +1,14 @@
-/* Ed25519 signatures of an archive's manifest.yaml, and their PEM keys. A signer is shown by the 64
- * hex digits of its public key. */
+/* Ed25519 signatures of an archive's manifest.yaml. */
 #ifndef NZK_FORMATS_SIGNATURE_H
 #define NZK_FORMATS_SIGNATURE_H
 
-#include "formats/archive.h"
+#include "formats/signing_key.h"
 
-/* Writes the private key, with mode 0600, and the public key. Fails if either path exists. */
-nzk_status nzk_signer_generate(nzk_signer *out, const char *private_path, const char *public_path,
-                               nzk_error *error);
-
-/* A public key. */
-nzk_status nzk_signer_read(nzk_signer *out, const char *path, nzk_error *error);
-
-/* Adds a signature by the private key at the path, in place of an earlier one by that key. */
-nzk_status nzk_archive_sign(nzk_signer *signer, nzk_archive *archive, const char *key_path,
-                            nzk_error *error);
+/* Adds a signature, in place of an earlier one by that key. */
+nzk_status nzk_archive_sign(nzk_archive *archive, const nzk_signing_key *key, nzk_error *error);
 
 /* NZK_REJECTED unless it is its signer's signature of these bytes of manifest.yaml. Whether that
- * signer is anyone to trust is the caller's question. */
+ * signer is anyone to trust is the caller's question. NZK_SYSTEM if it cannot be checked here. */
 nzk_status nzk_signature_check(const nzk_signature *signature, const nzk_bytes *manifest,
                                nzk_error *error);
 

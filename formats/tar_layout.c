@@ -148,6 +148,11 @@ static nzk_status read_entry(nzk_member *out, char *type, const nzk_bytes *strea
     return NZK_OK;
 }
 
+static bool begins(const uint8_t *record, size_t size, const char *start)
+{
+    return size >= strlen(start) && memcmp(record, start, strlen(start)) == 0;
+}
+
 /* These say nothing of a member's name, type or bytes. */
 static bool is_harmless(const uint8_t *record, size_t size)
 {
@@ -166,9 +171,15 @@ static bool is_harmless(const uint8_t *record, size_t size)
                                          "LIBARCHIVE.xattr.",
                                          "LIBARCHIVE.creationtime="};
     for (size_t i = 0; i < sizeof starts / sizeof *starts; i++)
-        if (size >= strlen(starts[i]) && memcmp(record, starts[i], strlen(starts[i])) == 0)
+        if (begins(record, size, starts[i]))
             return true;
     return false;
+}
+
+/* Flags and access lists can hide a file that is unpacked with them. */
+static bool is_from_bsd_tar(const uint8_t *record, size_t size)
+{
+    return begins(record, size, "SCHILY.fflags=") || begins(record, size, "SCHILY.acl.");
 }
 
 static bool has_key(const uint8_t *record, size_t size)
@@ -196,6 +207,10 @@ static nzk_status check_extended(const nzk_member *extended, nzk_error *error)
             !has_key(record, length))
             return nzk_fail(error, NZK_BAD_INPUT, "an extended tar header is damaged");
         size_t size = length - at - 2;
+        if (is_from_bsd_tar(record + at + 1, size))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "it has file flags or access lists, as the tar of macOS stores "
+                            "them" NZK_PACK_AGAIN);
         if (!is_harmless(record + at + 1, size))
             return nzk_fail(error, NZK_BAD_INPUT, "the extended tar header \"%.*s\" is not allowed",
                             size < 160 ? (int)size : 160, (const char *)record + at + 1);

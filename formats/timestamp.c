@@ -8,11 +8,8 @@
 #include <time.h>
 
 #include "formats/pem.h"
+#include "formats/stamp_signer.h"
 #include "formats/stored.h"
-
-enum {
-    MAX_DIGESTS = 8
-};
 
 struct nzk_authorities {
     STACK_OF(X509) * certificates;
@@ -41,15 +38,15 @@ static nzk_status read_certificates(nzk_authorities *out, BIO *pem, nzk_error *e
     int count = sk_X509_num(out->certificates);
     if (!at_end)
         return nzk_fail(error, NZK_BAD_INPUT, "certificate %d in it is damaged", count + 1);
-    return count > 0 ? NZK_OK : nzk_fail(error, NZK_BAD_INPUT, "it holds no certificate in PEM");
+    return count > 0 ? NZK_OK
+                     : nzk_fail(error, NZK_BAD_INPUT, "it holds no certificate in PEM or DER");
 }
 
 nzk_status nzk_authorities_read(nzk_authorities **out, const char *path, nzk_error *error)
 {
     *out = NULL;
     BIO *pem = NULL;
-    nzk_status status =
-        nzk_pem_read(&pem, path, NZK_FILE_PEM_CERTIFICATE, "a certificate in PEM", error);
+    nzk_status status = nzk_pem_read(&pem, path, NZK_FILE_PEM_CERTIFICATE, "a certificate", error);
     if (status != NZK_OK)
         return status;
     nzk_authorities *authorities = calloc(1, sizeof *authorities);
@@ -105,20 +102,6 @@ nzk_status nzk_timestamp_query(nzk_bytes *out, const nzk_archive *archive, nzk_e
     return status;
 }
 
-static nzk_status decode_reply(TS_RESP **out, const nzk_bytes *reply, nzk_error *error)
-{
-    const uint8_t *at = reply->data;
-    *out = d2i_TS_RESP(NULL, &at, (long)reply->size);
-    if (*out == NULL || at != reply->data + reply->size)
-        return nzk_fail(error, NZK_REJECTED, "this is not an RFC 3161 reply, or it is damaged");
-    TS_TST_INFO *info = TS_RESP_get_tst_info(*out);
-    if (info == NULL) /* OpenSSL has checked that just the granted replies have one */
-        return nzk_fail(error, NZK_REJECTED, "the authority refused the request");
-    if (TS_TST_INFO_get_version(info) != 1)
-        return nzk_fail(error, NZK_REJECTED, "the time stamp is not of version 1");
-    return NZK_OK;
-}
-
 static nzk_status check_imprint(TS_TST_INFO *info, const nzk_bytes *manifest, nzk_error *error)
 {
     TS_MSG_IMPRINT *imprint = TS_TST_INFO_get_msg_imprint(info);
@@ -130,7 +113,9 @@ static nzk_status check_imprint(TS_TST_INFO *info, const nzk_bytes *manifest, nz
     unsigned size = 0;
     if (!EVP_Digest(manifest->data, manifest->size, digest, &size, EVP_get_digestbynid(algorithm),
                     NULL))
-        return nzk_no_memory(error);
+        return nzk_fail(error, NZK_SYSTEM,
+                        "this host's OpenSSL cannot check the time stamp's hash (%s)",
+                        OBJ_nid2ln(algorithm));
     const ASN1_OCTET_STRING *stamped = TS_MSG_IMPRINT_get_msg(imprint);
     if (ASN1_STRING_length(stamped) != (int)size ||
         memcmp(ASN1_STRING_get0_data(stamped), digest, size) != 0)
@@ -149,79 +134,22 @@ static nzk_status read_time(nzk_timestamp *out, time_t *seconds, const TS_TST_IN
     return NZK_OK;
 }
 
-static void name_authority(nzk_timestamp *out, const X509 *certificate)
-{
-    BIO *name = BIO_new(BIO_s_mem());
-    unsigned long flags = XN_FLAG_RFC2253 & ~(unsigned long)ASN1_STRFLGS_ESC_MSB;
-    if (name != NULL && X509_NAME_print_ex(name, X509_get_subject_name(certificate), 0, flags) > 0)
-        (void)BIO_read(name, out->authority, sizeof out->authority - 1);
-    BIO_free(name);
-}
-
-/* Certificates are judged at the stamp's own time, so that it outlives them. */
-static bool leads_to_authority(PKCS7 *token, STACK_OF(X509) * certificates, time_t when,
-                               nzk_error *error)
-{
-    X509_STORE *store = X509_STORE_new();
-    bool good = store != NULL && X509_STORE_set_flags(store, X509_V_FLAG_PARTIAL_CHAIN);
-    for (int i = 0; good && i < sk_X509_num(certificates); i++)
-        good = X509_STORE_add_cert(store, sk_X509_value(certificates, i));
-    if (good)
-        X509_VERIFY_PARAM_set_time(X509_STORE_get0_param(store), when);
-    ERR_clear_error();
-    good = good && TS_RESP_verify_signature(token, certificates, store, NULL) == 1;
-    if (!good) {
-        const char *detail = NULL;
-        const char *reason = ERR_reason_error_string(ERR_peek_last_error_data(&detail, NULL));
-        if (detail == NULL || detail[0] == 0)
-            detail = reason != NULL ? reason : "no reason given";
-        nzk_error_set(error, "its certificate does not lead to a given authority (%s)", detail);
-    }
-    X509_STORE_free(store);
-    return good;
-}
-
-static nzk_status check_token(nzk_timestamp *out, PKCS7 *token, time_t when,
-                              const nzk_authorities *authorities, nzk_error *error)
-{
-    STACK_OF(X509) *given = authorities == NULL ? NULL : authorities->certificates;
-    if (sk_PKCS7_SIGNER_INFO_num(PKCS7_get_signer_info(token)) != 1)
-        return nzk_fail(error, NZK_REJECTED, "the time stamp does not have exactly one signature");
-    /* Nothing signs this list, and OpenSSL takes quadratic time over it. */
-    if (sk_X509_ALGOR_num(token->d.sign->md_algs) > MAX_DIGESTS)
-        return nzk_fail(error, NZK_REJECTED, "the time stamp lists more than %d hash functions",
-                        MAX_DIGESTS);
-    STACK_OF(X509) *signers = PKCS7_get0_signers(token, given, 0);
-    if (signers == NULL) {
-        nzk_error_set(error, "the reply lacks its authority's certificate");
-        return NZK_OK;
-    }
-    name_authority(out, sk_X509_value(signers, 0));
-    sk_X509_free(signers);
-    if (PKCS7_verify(token, given, NULL, NULL, NULL, PKCS7_NOVERIFY) != 1)
-        return nzk_fail(error, NZK_REJECTED, "the time stamp's signature is false");
-    if (given == NULL)
-        nzk_error_set(error, "no authority was given");
-    else
-        out->trusted = leads_to_authority(token, given, when, error);
-    return NZK_OK;
-}
-
 nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
                                const nzk_bytes *manifest, const nzk_authorities *authorities,
                                nzk_error *error)
 {
     *out = (nzk_timestamp){0};
-    TS_RESP *response = NULL;
+    nzk_stamp_reply decoded;
     time_t when = 0;
-    nzk_status status = decode_reply(&response, reply, error);
+    nzk_status status = nzk_stamp_reply_decode(&decoded, reply, error);
     if (status == NZK_OK)
-        status = read_time(out, &when, TS_RESP_get_tst_info(response), error);
+        status = read_time(out, &when, decoded.info, error);
     if (status == NZK_OK)
-        status = check_imprint(TS_RESP_get_tst_info(response), manifest, error);
+        status = check_imprint(decoded.info, manifest, error);
     if (status == NZK_OK)
-        status = check_token(out, TS_RESP_get_token(response), when, authorities, error);
-    TS_RESP_free(response);
+        status = nzk_stamp_check_signer(
+            out, &decoded, when, authorities == NULL ? NULL : authorities->certificates, error);
+    nzk_stamp_reply_free(&decoded);
     ERR_clear_error();
     return status;
 }
@@ -235,7 +163,7 @@ static bool is_request(const nzk_bytes *bytes)
     return request != NULL;
 }
 
-static nzk_status attach(nzk_timestamp *out, nzk_archive *archive, const nzk_bytes *reply,
+static nzk_status attach(nzk_timestamp *out, nzk_archive *archive, nzk_bytes *reply,
                          const char *wanted, nzk_error *error)
 {
     nzk_file_kind kind = nzk_identify(reply->data, reply->size);
@@ -245,7 +173,9 @@ static nzk_status attach(nzk_timestamp *out, nzk_archive *archive, const nzk_byt
         return nzk_fail(error, NZK_BAD_INPUT,
                         "this is the request, not %s; send it to an authority first", wanted);
     nzk_bytes manifest = {0};
-    nzk_status status = nzk_archive_manifest_text(&manifest, archive, error);
+    nzk_status status = nzk_stamp_reply_wrap(reply, error);
+    if (status == NZK_OK)
+        status = nzk_archive_manifest_text(&manifest, archive, error);
     if (status == NZK_OK)
         status = nzk_timestamp_check(out, reply, &manifest, NULL, error);
     nzk_bytes_free(&manifest);

@@ -10,7 +10,7 @@ typedef struct {
     bool trusted;        /* if false, both are only claims */
 } nzk_timestamp;
 
-/* The certificates of a PEM file. Any thread may use them. */
+/* The certificates of a PEM or DER file. Any thread may use them. */
 typedef struct nzk_authorities nzk_authorities;
 nzk_status nzk_authorities_read(nzk_authorities **out, const char *path, nzk_error *error);
 void nzk_authorities_free(nzk_authorities *authorities);
@@ -18,14 +18,15 @@ void nzk_authorities_free(nzk_authorities *authorities);
 /* Appends the request, a .tsq file. */
 nzk_status nzk_timestamp_query(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
 
-/* Adds the reply at the path, a .tsr file, unless the archive has it. NZK_BAD_INPUT if it is
- * malformed, a refusal, or for another manifest. */
+/* Adds the reply at the path, a .tsr file or a bare token, unless the archive has it. NZK_BAD_INPUT
+ * if it is malformed, a refusal, or for another manifest. */
 nzk_status nzk_timestamp_attach(nzk_timestamp *out, nzk_archive *archive, const char *path,
                                 nzk_error *error);
 
 /* NZK_REJECTED if the reply does not decode, is not for these bytes of manifest.yaml or has a false
- * signature. Otherwise NZK_OK, and `trusted` says whether its certificate led to one of the
- * authorities at the time that it states; if not, `error` says why. `authorities` may be NULL. */
+ * signature; NZK_SYSTEM if OpenSSL lacks an algorithm that it needs. Otherwise NZK_OK, and
+ * `trusted` says whether its certificate led to one of the authorities at the time that it states;
+ * if not, `error` says why. `authorities` may be NULL. */
 nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
                                const nzk_bytes *manifest, const nzk_authorities *authorities,
                                nzk_error *error);

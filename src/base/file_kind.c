@@ -48,6 +48,7 @@ static const struct {
     {NZK_FILE_ZIP, 0, "PK\3\4", ""},
     {NZK_FILE_GZIP, 0, "\x1f\x8b", ""},
     {NZK_FILE_ZSTD, 0, "\x28\xb5\x2f\xfd", ""},
+    {NZK_FILE_ZSTD, 0, "\x50\x2a\x4d\x18", ""}, /* the skippable frame that pzstd puts first */
     {NZK_FILE_TAR, 257, "ustar", ""},
     {NZK_FILE_PEM_PRIVATE, 0, "-----BEGIN ", "PRIVATE KEY-----"},
     {NZK_FILE_PEM_PUBLIC, 0, "-----BEGIN ", "PUBLIC KEY-----"},

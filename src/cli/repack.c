@@ -31,8 +31,9 @@ static nzk_status find_card(nzk_card **card, const nzk_archive *archive, const c
 }
 
 static nzk_status make_full(cli_outcome *outcome, nzk_archive *archive,
-                            const nzk_arguments *arguments, nzk_error *error)
+                            const nzk_arguments *arguments, const void *context, nzk_error *error)
 {
+    (void)context;
     nzk_card *card;
     nzk_status status = find_card(&card, archive, nzk_option_text(arguments, "model"), error);
     if (status == NZK_OK)
@@ -43,8 +44,9 @@ static nzk_status make_full(cli_outcome *outcome, nzk_archive *archive,
 }
 
 static nzk_status make_thin(cli_outcome *outcome, nzk_archive *archive,
-                            const nzk_arguments *arguments, nzk_error *error)
+                            const nzk_arguments *arguments, const void *context, nzk_error *error)
 {
+    (void)context;
     (void)arguments;
     outcome->phrase = nzk_say("thin, so verifying it needs the model's card");
     return nzk_archive_repack(archive, NULL, error);
@@ -81,8 +83,9 @@ const nzk_command cli_repack = {
 };
 
 static nzk_status join(cli_outcome *outcome, nzk_archive *archive, const nzk_arguments *arguments,
-                       nzk_error *error)
+                       const void *context, nzk_error *error)
 {
+    (void)context;
     nzk_status status = NZK_OK;
     for (size_t i = 1; status == NZK_OK && i < arguments->operand_count; i++) {
         nzk_archive other = {0};

@@ -5,9 +5,8 @@
 #include "src/cli/show.h"
 
 static void tell(const cli_outcome *outcome, const nzk_archive *archive, size_t size,
-                 const nzk_arguments *arguments)
+                 const char *path, const nzk_arguments *arguments)
 {
-    const char *path = nzk_option_text(arguments, "output");
     const nzk_manifest *manifest = &archive->manifest;
     uint32_t proved = 0;
     for (uint32_t layer = 0; layer < manifest->layer_count; layer++)
@@ -31,25 +30,36 @@ static void tell(const cli_outcome *outcome, const nzk_archive *archive, size_t 
     nzk_print_json(report);
 }
 
-int cli_rewrite(const nzk_arguments *arguments, cli_writing writing, cli_change *change)
+nzk_status cli_rewrite_to(const char *output, const nzk_arguments *arguments, cli_writing writing,
+                          cli_change *change, const void *context, nzk_error *error)
 {
-    const char *path = nzk_option_text(arguments, "output");
-    nzk_error error;
+    nzk_status status = cli_check_output(arguments, output, writing, error);
+    if (status != NZK_OK)
+        return status;
+    /* An output that is not there yet cannot be the input, and needs no lock. */
+    nzk_lock turn;
+    (void)nzk_lock_take(&turn, output, 0);
     nzk_archive archive = {0};
     nzk_bytes file = {0};
     cli_outcome outcome = {0};
-    nzk_status status = cli_check_output(arguments, path, writing, &error);
+    status = nzk_archive_read(&archive, arguments->operands[0], error);
     if (status == NZK_OK)
-        status = nzk_archive_read(&archive, arguments->operands[0], &error);
+        status = change(&outcome, &archive, arguments, context, error);
     if (status == NZK_OK)
-        status = change(&outcome, &archive, arguments, &error);
+        status = nzk_archive_encode(&file, &archive, error);
     if (status == NZK_OK)
-        status = nzk_archive_encode(&file, &archive, &error);
+        status = nzk_file_replace(output, &turn, file.data, file.size, error);
+    nzk_lock_release(&turn);
     if (status == NZK_OK)
-        status = nzk_file_write(path, file.data, file.size, 0, &error);
-    if (status == NZK_OK)
-        tell(&outcome, &archive, file.size, arguments);
+        tell(&outcome, &archive, file.size, output, arguments);
     nzk_bytes_free(&file);
     nzk_archive_free(&archive);
-    return nzk_exit_code(status, &error);
+    return status;
+}
+
+int cli_rewrite(const nzk_arguments *arguments, cli_writing writing, cli_change *change)
+{
+    nzk_error error;
+    const char *output = nzk_option_text(arguments, "output");
+    return nzk_exit_code(cli_rewrite_to(output, arguments, writing, change, NULL, &error), &error);
 }

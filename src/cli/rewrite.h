@@ -14,9 +14,14 @@ typedef struct {
 } cli_outcome;
 
 typedef nzk_status cli_change(cli_outcome *outcome, nzk_archive *archive,
-                              const nzk_arguments *arguments, nzk_error *error);
+                              const nzk_arguments *arguments, const void *context,
+                              nzk_error *error);
 
-/* Reads the first operand, writes -o, says so and returns the exit code. */
+/* Reads the first operand, writes the output and says so. Commands with one output take turns. */
+nzk_status cli_rewrite_to(const char *output, const nzk_arguments *arguments, cli_writing writing,
+                          cli_change *change, const void *context, nzk_error *error);
+
+/* The same for -o, with no context. Returns the exit code. */
 int cli_rewrite(const nzk_arguments *arguments, cli_writing writing, cli_change *change);
 
 #endif

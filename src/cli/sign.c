@@ -1,10 +1,19 @@
-/* nzk keygen, nzk sign and nzk timestamp */
+/* nzk keygen and nzk sign */
+#include <openssl/evp.h>
+#include <string.h>
+
 #include "formats/signature.h"
-#include "formats/timestamp.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
+#include "src/base/text.h"
+#include "src/cli/each.h"
 #include "src/cli/rewrite.h"
 #include "src/cli/show.h"
+
+enum {
+    MAX_TYPED_PASSPHRASE = 1024,
+    MAX_PASSPHRASE_FILE = 1 << 16
+};
 
 static void show_keys(const nzk_signer *signer, const char *private_path, const char *public_path,
                       bool json)
@@ -49,97 +58,87 @@ const nzk_command cli_keygen = {
     .run = keygen,
 };
 
-static nzk_status add_signature(cli_outcome *outcome, nzk_archive *archive,
-                                const nzk_arguments *arguments, nzk_error *error)
+static nzk_status ask_passphrase(nzk_bytes *out, nzk_error *error)
 {
-    nzk_signer signer = {0};
-    nzk_status status =
-        nzk_archive_sign(&signer, archive, nzk_option_text(arguments, "key"), error);
+    /* Without a terminal of its own, OpenSSL would read standard input, which may be an archive. */
+    FILE *terminal =
+        nzk_is_terminal(stdin) || nzk_is_terminal(stderr) ? fopen("/dev/tty", "re") : NULL;
+    if (terminal == NULL)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "the key has a passphrase, and there is no terminal to ask on; give "
+                        "--passphrase-file FILE");
+    (void)fclose(terminal);
+    char typed[MAX_TYPED_PASSPHRASE + 1];
+    bool given = EVP_read_pw_string(typed, MAX_TYPED_PASSPHRASE, "The key's passphrase: ", 0) == 0;
+    if (given)
+        nzk_bytes_append(out, typed, strlen(typed));
+    OPENSSL_cleanse(typed, sizeof typed);
+    if (!given)
+        return nzk_fail(error, NZK_BAD_INPUT, "no passphrase was given");
+    return out->failed ? nzk_no_memory(error) : NZK_OK;
+}
+
+static nzk_status get_passphrase(nzk_bytes *out, const void *path, nzk_error *error)
+{
+    if (path == NULL)
+        return ask_passphrase(out, error);
+    nzk_status status = nzk_text_read(out, path, MAX_PASSPHRASE_FILE, error);
+    if (status == NZK_OK && out->size > 0)
+        out->size = strcspn((const char *)out->data, "\r\n");
+    return nzk_option_blame(status, "passphrase-file", error);
+}
+
+static nzk_status add_signature(cli_outcome *outcome, nzk_archive *archive,
+                                const nzk_arguments *arguments, const void *context,
+                                nzk_error *error)
+{
+    (void)arguments;
+    const nzk_signing_key *key = context;
     outcome->key = "signer";
-    outcome->value = nzk_say_hex(&signer, sizeof signer);
+    outcome->value = nzk_say_hex(&key->signer, sizeof key->signer);
     outcome->phrase = nzk_say("signed by %s", outcome->value.text);
-    return status;
+    return nzk_archive_sign(archive, key, error);
+}
+
+static nzk_status sign_one(const nzk_arguments *arguments, const char *output, const void *key,
+                           nzk_error *error)
+{
+    const char *passphrase = nzk_option_text(arguments, "passphrase-file");
+    if (passphrase != NULL && nzk_same_file(passphrase, output))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "the output %s is also the input of --passphrase-file; choose another name",
+                        output);
+    return cli_rewrite_to(output, arguments, CLI_ADDS_TO_ARCHIVE, add_signature, key, error);
 }
 
 static int sign(const nzk_arguments *arguments)
 {
-    return cli_rewrite(arguments, CLI_ADDS_TO_ARCHIVE, add_signature);
+    nzk_error error;
+    nzk_signing_key key = {0};
+    nzk_status status = cli_each_check(arguments, NULL, &error);
+    if (status == NZK_OK)
+        status = nzk_signing_key_read(&key, nzk_option_text(arguments, "key"), get_passphrase,
+                                      nzk_option_text(arguments, "passphrase-file"), &error);
+    int code = status == NZK_OK ? cli_each(arguments, NULL, sign_one, &key)
+                                : nzk_exit_code(status, &error);
+    nzk_signing_key_free(&key);
+    return code;
 }
 
 const nzk_command cli_sign = {
     .name = "sign",
-    .operands = "ARCHIVE",
+    .operands = "ARCHIVE... -o FILE|FOLDER/",
     .summary = "add a signature of the statement, the model id and the chain",
     .details = "Several parties can sign. Signing does not verify the archive.",
     .least_operands = 1,
-    .most_operands = 1,
-    .options =
-        (const nzk_option[]){{"key", "KEY", "a private Ed25519 key in PEM", 0, NZK_OPTION_REQUIRED},
-                             CLI_OPTION_OUTPUT("OUT.nzk", "where to write the archive"),
-                             NZK_OPTION_JSON,
-                             NZK_OPTIONS_END},
-    .run = sign,
-};
-
-static nzk_status attach(cli_outcome *outcome, nzk_archive *archive, const nzk_arguments *arguments,
-                         nzk_error *error)
-{
-    nzk_timestamp stamp = {0};
-    nzk_status status =
-        nzk_timestamp_attach(&stamp, archive, nzk_option_text(arguments, "attach"), error);
-    outcome->key = "time";
-    outcome->value = nzk_say("%s", stamp.time);
-    outcome->phrase = nzk_say("with a time stamp that claims %s", stamp.time);
-    return status;
-}
-
-static int write_query(const nzk_arguments *arguments)
-{
-    const char *path = nzk_option_text(arguments, "output");
-    nzk_error error;
-    nzk_archive archive = {0};
-    nzk_bytes query = {0};
-    nzk_status status = cli_check_output(arguments, path, CLI_WRITES_OTHER, &error);
-    if (status == NZK_OK)
-        status = nzk_archive_read(&archive, arguments->operands[0], &error);
-    if (status == NZK_OK)
-        status = nzk_timestamp_query(&query, &archive, &error);
-    if (status == NZK_OK)
-        status = nzk_file_write(path, query.data, query.size, 0, &error);
-    if (status == NZK_OK && nzk_option_given(arguments, "json"))
-        nzk_print_json(json_pack("{so}", "query", nzk_json_string(path)));
-    else if (status == NZK_OK)
-        cli_show_field("Wrote", "%s: send it to a time-stamping authority, and --attach the reply",
-                       path);
-    nzk_bytes_free(&query);
-    nzk_archive_free(&archive);
-    return nzk_exit_code(status, &error);
-}
-
-static int timestamp(const nzk_arguments *arguments)
-{
-    bool query = nzk_option_given(arguments, "query");
-    if (query == nzk_option_given(arguments, "attach")) {
-        nzk_complain("give either --query or --attach FILE.tsr");
-        return NZK_EXIT_ERROR;
-    }
-    return query ? write_query(arguments) : cli_rewrite(arguments, CLI_ADDS_TO_ARCHIVE, attach);
-}
-
-const nzk_command cli_timestamp = {
-    .name = "timestamp",
-    .operands = "ARCHIVE --query|--attach FILE.tsr",
-    .summary = "ask for an RFC 3161 time stamp, or store the reply",
-    .details = "It opens no connection: carry the request to the authority yourself. `nzk verify "
-               "--tsa-ca` checks the stamp.",
-    .least_operands = 1,
-    .most_operands = 1,
+    .most_operands = NZK_ANY_NUMBER,
     .options =
         (const nzk_option[]){
-            CLI_OPTION_OUTPUT("FILE", "where to write the request (.tsq) or the archive"),
-            {"query", NULL, "write the request", 0, 0},
-            {"attach", "FILE.tsr", "add the authority's reply to the archive", 0, 0},
+            {"key", "KEY", "a private Ed25519 key in PEM", 0, NZK_OPTION_REQUIRED},
+            {"passphrase-file", "FILE",
+             "its first line is the key's passphrase (default: ask on the terminal)", 0, 0},
+            CLI_OPTIONS_EACH("where to write the archive, or each under its name"),
             NZK_OPTION_JSON,
             NZK_OPTIONS_END},
-    .run = timestamp,
+    .run = sign,
 };

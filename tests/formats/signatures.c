@@ -36,10 +36,22 @@ static void repack(nzk_archive *archive)
     assert_ok(nzk_archive_read(archive, test_temp_path("answer.nzk"), &error), &error);
 }
 
+static nzk_status sign_with(nzk_signer *signer, nzk_archive *archive, const char *path,
+                            nzk_error *error)
+{
+    nzk_signing_key key;
+    nzk_status status = nzk_signing_key_read(&key, path, NULL, NULL, error);
+    if (status == NZK_OK)
+        status = nzk_archive_sign(archive, &key, error);
+    *signer = key.signer;
+    nzk_signing_key_free(&key);
+    return status;
+}
+
 static void sign(nzk_archive *archive, const char *key)
 {
     nzk_error error;
-    assert_ok(nzk_archive_sign(&(nzk_signer){0}, archive, test_temp_path(key), &error), &error);
+    assert_ok(sign_with(&(nzk_signer){0}, archive, test_temp_path(key), &error), &error);
 }
 
 /* These check the first of their kind, against the manifest as it would be written now. */
@@ -158,7 +170,7 @@ static void pem_files_read_alike_however_they_are_saved(void **state)
         nzk_signer signer, expected;
         nzk_authorities *authorities = NULL;
         nzk_error error;
-        assert_ok(nzk_archive_sign(&signer, &archive, save_as(path, &secret, way), &error), &error);
+        assert_ok(sign_with(&signer, &archive, save_as(path, &secret, way), &error), &error);
         assert_ok(nzk_signer_read(&expected, save_as(path, &public_key, way), &error), &error);
         assert_memory_equal(&signer, &expected, sizeof signer);
         assert_int_equal(archive.signature_count, 1);
@@ -186,9 +198,8 @@ static void keys_that_cannot_sign_are_refused_with_their_cause(void **state)
     sample_archive(&archive, 0);
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         nzk_error error;
-        assert_fails(
-            nzk_archive_sign(&(nzk_signer){0}, &archive, test_temp_path(cases[i][0]), &error),
-            NZK_BAD_INPUT, &error, cases[i][1]);
+        assert_fails(sign_with(&(nzk_signer){0}, &archive, test_temp_path(cases[i][0]), &error),
+                     NZK_BAD_INPUT, &error, cases[i][1]);
     }
     assert_int_equal(archive.signature_count, 0);
     nzk_archive_free(&archive);

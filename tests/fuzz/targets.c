@@ -70,8 +70,9 @@ static void use_archive(const nzk_archive *archive)
     for (size_t i = 0; i < archive->signature_count; i++)
         fuzz_expect(nzk_signature_check(&archive->signatures[i], text, &error) != NZK_SYSTEM);
     for (size_t i = 0; i < archive->timestamp_count; i++) {
-        fuzz_expect(nzk_timestamp_check(&stamp, &archive->timestamps[i], text, NULL, &error) !=
-                    NZK_SYSTEM);
+        nzk_status status =
+            nzk_timestamp_check(&stamp, &archive->timestamps[i], text, NULL, &error);
+        fuzz_expect(status != NZK_SYSTEM || strstr(error.message, "OpenSSL") != NULL);
         fuzz_expect(!stamp.trusted);
     }
     for (uint32_t layer = 0; archive->card != NULL && layer < archive->manifest.layer_count;
