@@ -34,6 +34,31 @@ test_a_client_checks_its_own_answer() {
     expect 1 "$EXAMPLES/check-my-answer.sh" "$CARD" b.json "$FOLDER/a.nzk"
 }
 
+test_a_request_may_lack_a_nonce_unless_it_samples() {
+    local filter
+    for filter in '.nonce = null' 'del(.nonce)'; do
+        head -n 1 ../requests.jsonl | jq "$filter" >a.json
+        expect 0 "$EXAMPLES/check-my-answer.sh" "$CARD" a.json "$FOLDER/a.nzk"
+        assert_contains "$err" "has no nonce"
+    done
+    expect 1 "$EXAMPLES/check-my-answer.sh" "$CARD" a.json "$FOLDER/b.nzk"
+    tail -n 1 ../requests.jsonl | jq '.nonce = null' >b.json
+    expect_error "without a nonce" "$EXAMPLES/check-my-answer.sh" "$CARD" b.json "$FOLDER/b.nzk"
+    echo '{"max_tokens": 2}' >c.json
+    expect_error "with a prompt" "$EXAMPLES/check-my-answer.sh" "$CARD" c.json "$FOLDER/a.nzk"
+}
+
+test_the_nightly_batch_signs_only_what_verifies() {
+    mkdir out
+    echo '{"id": "a", "prompt": "A", "max_tokens": 1}' >list
+    cp ../forged.nzk out/0-planted.nzk
+    nzk keygen -o tonight >/dev/null
+    expect 2 "$EXAMPLES/nightly-batch.sh" "$TOY_MODEL" "$KEY" tonight list out
+    assert_contains "$err" "0-planted.nzk is not accepted"
+    cmp ../forged.nzk out/0-planted.nzk
+    expect 0 nzk verify out/a.nzk --model "$CARD" --signer tonight.pub
+}
+
 test_the_library_example() {
     export LD_LIBRARY_PATH=$NZK_BUILD
     expect 0 "$NZK_BUILD/examples/verify" "$CARD" "$FOLDER/a.nzk"
