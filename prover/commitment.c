@@ -101,3 +101,16 @@ nzk_status nzk_commit_model(nzk_key *out, const nzk_checkpoint *checkpoint,
     nzk_weight_store_close(store);
     return status == NZK_OK ? nzk_card_seal(out->card, error) : status;
 }
+
+nzk_status nzk_check_all_weights(const nzk_provider *provider, nzk_error *error)
+{
+    nzk_status status = nzk_provider_preload(provider, &nzk_team_alone, error);
+    uint32_t layers = nzk_layer_count(&provider->description);
+    for (uint32_t layer = 0; status == NZK_OK && layer < layers; layer++) {
+        const nzk_layer_weights *weights = NULL;
+        status = nzk_provider_hold(&weights, provider, layer, error);
+        if (status == NZK_OK)
+            nzk_provider_release(provider, layer);
+    }
+    return status;
+}

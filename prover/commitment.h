@@ -3,11 +3,14 @@
 #define NZK_PROVER_COMMITMENT_H
 
 #include "formats/key.h"
-#include "prover/model/checkpoint.h"
+#include "prover/provider.h"
 
 /* Makes a fresh key, with its card. `description` is the checkpoint's, with the provider's choices,
  * and has passed its check. Free the key also after a failure. */
 nzk_status nzk_commit_model(nzk_key *out, const nzk_checkpoint *checkpoint,
                             const nzk_description *description, nzk_error *error);
+
+/* Loads what stays in memory, and compares every layer with the provider's key. */
+nzk_status nzk_check_all_weights(const nzk_provider *provider, nzk_error *error);
 
 #endif

@@ -2,14 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "prover/budget.h"
 #include "prover/job.h"
 #include "src/terminal/progress.h"
-
-/* Positions that go through a layer together. More would only enlarge the layer's scratch space. */
-enum {
-    BLOCK_BATCH = 128,
-    HEAD_BATCH = 32
-};
 
 typedef struct {
     nzk_job *job;
@@ -39,8 +34,8 @@ static nzk_status run_layer(pass *state, uint32_t layer, size_t first, size_t co
     nzk_status status = hold(&run, job, layer, error);
     if (status != NZK_OK)
         return status;
-    for (size_t at = first; status == NZK_OK && at < first + count; at += BLOCK_BATCH) {
-        size_t batch = batch_of(first + count - at, BLOCK_BATCH);
+    for (size_t at = first; status == NZK_OK && at < first + count; at += NZK_BLOCK_BATCH) {
+        size_t batch = batch_of(first + count - at, NZK_BLOCK_BATCH);
         size_t offset = at * run.description->width;
         int64_t *output = job->outputs[layer] + offset;
         int64_t *middle = job->middles[layer] != NULL ? job->middles[layer] + offset : NULL;
@@ -82,14 +77,14 @@ static nzk_status run_head(uint32_t *tokens, nzk_job *job, size_t first, size_t 
     if (status != NZK_OK)
         return status;
     int64_t *logits =
-        malloc(batch_of(count, HEAD_BATCH) * description->vocabulary * sizeof *logits);
+        malloc(batch_of(count, NZK_HEAD_BATCH) * description->vocabulary * sizeof *logits);
     if (logits == NULL)
         status = nzk_no_memory(error);
     for (size_t i = 0; status == NZK_OK && i < count; i++) {
-        size_t position = first + i, place = i % HEAD_BATCH;
+        size_t position = first + i, place = i % NZK_HEAD_BATCH;
         if (place == 0)
             status = nzk_run_head(logits, &run, input + (position - 1) * description->width,
-                                  batch_of(count - i, HEAD_BATCH), error);
+                                  batch_of(count - i, NZK_HEAD_BATCH), error);
         if (status == NZK_OK)
             status = nzk_choose_token(&tokens[i], &run, logits + place * description->vocabulary,
                                       &nzk_job_statement(job)->settings, position, error);
@@ -146,6 +141,7 @@ static nzk_status end_pass(pass *state, nzk_status status, uint32_t length, nzk_
 nzk_status nzk_job_decode(nzk_job *job, nzk_error *error)
 {
     uint32_t limit = nzk_job_statement(job)->settings.max_tokens, length = 0;
+    nzk_budget_pass(job, 1);
     pass state;
     nzk_status status = start_pass(&state, job, error);
     nzk_progress_start("Answering", limit);
@@ -184,6 +180,7 @@ nzk_status nzk_job_follow(nzk_job *job, const uint32_t *answer, uint32_t length,
     nzk_status status = check_answer(job, answer, length, error);
     if (status != NZK_OK)
         return status;
+    nzk_budget_pass(job, batch_of(length, NZK_HEAD_BATCH));
     pass state;
     status = start_pass(&state, job, error);
     if (status == NZK_OK) {

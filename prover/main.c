@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "prover/analysis/commands.h"
 #include "prover/commands/commands.h"
 
@@ -14,5 +16,7 @@ int main(int argc, char **argv)
                    "model.safetensors or its shards.",
         .commands = commands,
     };
+    /* Each line leaves at once, and the call that printed it learns why it could not. */
+    (void)setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
     return nzk_program_main(&program, argc, argv);
 }

@@ -1,29 +1,39 @@
-/* How much memory a job plans to use. */
+/* How much memory the prover may use, and how much of that is left. */
 #ifndef NZK_PROVER_MEMORY_H
 #define NZK_PROVER_MEMORY_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
-/* In bytes. One layer's weights and one proof are always allowed, whatever they take. */
+/* In bytes. prover/budget.h divides what is left of `total` at each stage of a job. */
 typedef struct {
-    size_t weights; /* kept as integers between their uses */
-    size_t proofs;  /* of the layers that are proved at once */
+    size_t total;        /* resident, for the whole process */
+    bool given;          /* by --memory */
+    size_t weights;      /* loaded before a job's needs are known */
+    size_t most_weights; /* kept as integers between their uses */
+    size_t most_proofs;  /* of the layers that are proved at once */
 } nzk_memory_plan;
 
-/* Divides `total` bytes; with 0, it plans for this machine and nzk_threads(). */
+/* For `total` bytes; with 0, for this machine and nzk_threads(). */
 nzk_memory_plan nzk_memory_plan_for(size_t total);
 
 /* Has later plans for this machine leave room for `processes` like this one, in all. */
 void nzk_memory_share(unsigned processes);
 
-/* The least limit that a container or a scheduler has set on the process's control groups and
- * their parents, or SIZE_MAX. `membership` is the text of /proc/self/cgroup, and `root` is where
- * the groups are mounted. */
-size_t nzk_memory_group_limit(const char *membership, const char *root);
+/* The tightest of the plan's total, `ulimit -v` and `ulimit -d`, and what counts against it now. */
+typedef struct {
+    const char *name; /* for messages */
+    size_t limit, used;
+} nzk_memory_bound;
+
+nzk_memory_bound nzk_memory_tightest(const nzk_memory_plan *plan);
 
 /* Has the allocator keep the scratch space that one layer frees for the next, which would otherwise
- * fault its pages in again. Call it before any thread starts. */
+ * fault its pages in again; but not under `ulimit -v` or -d. Call it before any thread starts. */
 void nzk_memory_keep_scratch(void);
+
+/* Undoes that for good, and returns what was kept. Call it while no other thread works. */
+void nzk_memory_return_scratch(void);
 
 /* The most that this process has had resident, in bytes. */
 size_t nzk_memory_peak(void);

@@ -197,17 +197,35 @@ static nzk_status check_not_one_document(const nzk_bytes *text, nzk_error *error
                     "on a line of its own");
 }
 
-nzk_status nzk_request_list_parse(nzk_request_list *out, const nzk_bytes *text,
+static void free_items(nzk_request_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        free(list->items[i].id);
+        free(list->items[i].fault);
+        nzk_bytes_free(&list->items[i].request.prompt);
+    }
+    free(list->items);
+    list->items = NULL;
+    list->count = 0;
+}
+
+nzk_status nzk_request_list_parse(nzk_request_list *list, const nzk_bytes *text,
                                   const nzk_request *defaults, nzk_error *error)
 {
-    *out = (nzk_request_list){0};
-    json_t *lines = json_object();
-    nzk_status status = lines != NULL ? check_not_one_document(text, error) : nzk_no_memory(error);
+    free_items(list);
+    nzk_status status = NZK_OK;
+    if (list->ids == NULL) {
+        list->ids = json_object();
+        status = list->ids != NULL ? check_not_one_document(text, error) : nzk_no_memory(error);
+    }
     size_t capacity = 0;
-    for (size_t at = 0, line = 1; status == NZK_OK && at < text->size; line++) {
+    for (size_t at = 0; status == NZK_OK && at < text->size;) {
         const char *start = (const char *)text->data + at;
-        size_t size = strcspn(start, "\r\n");
+        size_t size = 0;
+        while (at + size < text->size && start[size] != '\n' && start[size] != '\r')
+            size++;
         at += size + 1;
+        list->lines_read++;
         /* Files joined with cat keep each one's byte-order mark. */
         if (size >= 3 && memcmp(start, "\xEF\xBB\xBF", 3) == 0) {
             start += 3;
@@ -216,27 +234,20 @@ nzk_status nzk_request_list_parse(nzk_request_list *out, const nzk_bytes *text,
         nzk_text_trim(&start, &size);
         if (size == 0)
             continue;
-        nzk_listed_request *item = add_item(out, &capacity);
+        nzk_listed_request *item = add_item(list, &capacity);
         if (item == NULL) {
             status = nzk_no_memory(error);
             break;
         }
-        *item = (nzk_listed_request){.line = line, .request = *defaults};
-        status = read_line(item, start, size, lines, error);
+        *item = (nzk_listed_request){.line = list->lines_read, .request = *defaults};
+        status = read_line(item, start, size, list->ids, error);
     }
-    json_decref(lines);
-    if (status == NZK_OK && out->count == 0)
-        return nzk_fail(error, NZK_BAD_INPUT, "it holds no request");
     return status;
 }
 
 void nzk_request_list_free(nzk_request_list *list)
 {
-    for (size_t i = 0; i < list->count; i++) {
-        free(list->items[i].id);
-        free(list->items[i].fault);
-        nzk_bytes_free(&list->items[i].request.prompt);
-    }
-    free(list->items);
+    free_items(list);
+    json_decref(list->ids);
     *list = (nzk_request_list){0};
 }

@@ -2,11 +2,12 @@
 #ifndef NZK_PROVER_REQUESTS_H
 #define NZK_PROVER_REQUESTS_H
 
+#include <jansson.h>
+
 #include "prover/job.h"
 
 enum {
-    NZK_REQUESTS_LIMIT = 1 << 30, /* bytes of the file */
-    NZK_REQUEST_ID_LIMIT = 200    /* bytes */
+    NZK_REQUEST_ID_LIMIT = 200 /* bytes */
 };
 
 typedef struct {
@@ -16,14 +17,18 @@ typedef struct {
     nzk_request request;
 } nzk_listed_request;
 
+/* The latest part of a list. Starts as {0}. */
 typedef struct {
-    nzk_listed_request *items; /* one for each line that is not blank */
+    nzk_listed_request *items; /* one for each line of the part that is not blank */
     size_t count;
+    size_t lines_read; /* in all parts */
+    json_t *ids;       /* of the good lines of all parts, each with its line's number */
 } nzk_request_list;
 
-/* `text` comes from nzk_text_read. What a line leaves out comes from `defaults`. A bad line is no
- * failure: it is listed with its fault. Free the list also after a failure. */
-nzk_status nzk_request_list_parse(nzk_request_list *out, const nzk_bytes *text,
+/* Replaces the items with those of the next part, which comes from nzk_request_source_next. What a
+ * line leaves out comes from `defaults`. A bad line is no failure: it is listed with its fault.
+ * Free the list also after a failure. */
+nzk_status nzk_request_list_parse(nzk_request_list *list, const nzk_bytes *text,
                                   const nzk_request *defaults, nzk_error *error);
 void nzk_request_list_free(nzk_request_list *list);
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "formats/blinders.h"
+#include "prover/budget.h"
 #include "prover/lanes.h"
 #include "src/base/parallel.h"
 #include "src/statement/claim.h"
@@ -110,9 +111,10 @@ static void do_task(void *context, size_t index)
 
 static bool leads(const task *tasks, const nzk_lane_item *a, const nzk_lane_item *b)
 {
-    if (tasks[a->index].urgent != tasks[b->index].urgent)
-        return tasks[a->index].urgent;
-    return a->size != b->size ? a->size > b->size : a->index < b->index;
+    const task *first = &tasks[a->index], *second = &tasks[b->index];
+    if (first->urgent != second->urgent)
+        return first->urgent;
+    return first->memory != second->memory ? first->memory > second->memory : a->index < b->index;
 }
 
 /* A member's own layers come first: the urgent ones, then the largest, so that the small ones fill
@@ -131,11 +133,16 @@ static void work_through(void *context, const nzk_desk *desk)
 {
     schedule *plan = context;
     nzk_lane_item items[2 * NZK_MAX_LAYERS];
-    for (size_t i = 0; i < plan->count; i++)
-        items[i] = (nzk_lane_item){.index = i, .size = plan->tasks[i].memory};
+    const nzk_provider *provider = plan->job->provider;
+    size_t largest = 0;
+    for (size_t i = 0; i < plan->count; i++) {
+        size_t size = nzk_budget_proof_size(provider, plan->tasks[i].layer, plan->tasks[i].memory);
+        items[i] = (nzk_lane_item){.index = i, .size = size};
+        largest = size > largest ? size : largest;
+    }
     qsort_r(items, plan->count, sizeof *items, compare_items, plan->tasks);
     plan->desk = desk;
-    nzk_run_in_lanes(items, plan->count, plan->job->provider->memory.proofs, do_task, plan);
+    nzk_run_in_lanes(items, plan->count, nzk_budget_proofs(provider, largest), do_task, plan);
 }
 
 static bool grant(void *context, size_t index)

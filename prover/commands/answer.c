@@ -1,6 +1,7 @@
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/outputs.h"
+#include "prover/cuda/device.h"
 #include "prover/receipt.h"
 #include "src/terminal/terminal.h"
 
@@ -95,8 +96,10 @@ static int run_answer(const nzk_arguments *arguments)
     if (status == NZK_OK)
         status = write_reply(&work, &error);
     nzk_times_lap(&work.times, NZK_STAGE_WRITE);
-    if (status == NZK_OK)
+    if (status == NZK_OK) {
         nzk_report_job(work.job, nzk_option_text(arguments, "output"), &work.times, arguments);
+        nzk_device_tell_if_unused();
+    }
     nzk_job_free(work.job);
     nzk_provider_close(&work.provider);
     nzk_prompt_opening_free(&work.opening);

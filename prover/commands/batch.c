@@ -2,16 +2,20 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/outputs.h"
-#include "prover/receipt.h"
+#include "prover/commitment.h"
+#include "prover/provable.h"
+#include "prover/request_source.h"
 #include "prover/requests.h"
 #include "src/base/escape.h"
 #include "src/base/file.h"
+#include "src/base/file_pair.h"
 #include "src/base/json.h"
-#include "src/base/text.h"
 #include "src/terminal/progress.h"
 #include "src/terminal/terminal.h"
 
@@ -19,12 +23,15 @@ typedef struct {
     const nzk_arguments *arguments;
     const char *list_path, *folder, *openings_folder;
     nzk_provider provider;
+    nzk_request defaults;
     nzk_request_list list;
 
     /* The leader's. */
+    nzk_request_source source;
     pthread_mutex_t lock;
     bool *claimed;
     size_t bad_lines;
+    bool disk_full; /* no further line is started, since its proof would be lost too */
 } batch;
 
 /* The files of one request. */
@@ -98,42 +105,26 @@ static void report_filed(const batch *work, const nzk_listed_request *item, cons
     nzk_print(stdout, "\t%s\t", state);
     nzk_print_escaped(stdout, statement->answer.data, statement->answer.size, NZK_ESCAPE_BACKSLASH);
     nzk_print(stdout, "\n");
-    (void)fflush(stdout);
 }
 
-/* An archive that is there is never replaced, and is skipped only if it does the line's work. */
-static nzk_status check_present(filing *files, const batch *work, const nzk_request *request,
-                                nzk_error *error)
+/* A reader at a pipe may leave on purpose, and the archives are still wanted then. */
+static bool output_is_full(void)
 {
-    const nzk_archive *archive = &files->archive;
-    nzk_status status = nzk_archive_read(&files->archive, files->archive_path, error);
-    if (status == NZK_OK && request->private_prompt && archive->manifest.statement.private_prompt)
-        status = nzk_prompt_opening_read(&files->opening, files->opening_path, error);
-    if (status != NZK_OK)
-        return status;
-    if (!nzk_manifest_serves(&archive->manifest, &work->provider, request, &files->opening))
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "%s is there, but for another model, prompt or setting; it is kept",
-                        files->archive_path);
-    status = nzk_manifest_authenticate(&archive->manifest, &work->provider, &files->opening, error);
-    if (status != NZK_OK) {
-        nzk_error_prefix(error, "%s is there, and is kept", files->archive_path);
-        return status;
-    }
-    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
-        if (!nzk_archive_has_layer(archive, layer) && !nzk_option_given(work->arguments, "defer"))
-            return nzk_fail(error, NZK_BAD_INPUT,
-                            "%s is there, but lacks proofs; `nzk-prover answer` makes them",
-                            files->archive_path);
-    return NZK_OK;
+    struct stat about;
+    return ferror(stdout) && fstat(STDOUT_FILENO, &about) == 0 && !S_ISFIFO(about.st_mode) &&
+           !S_ISSOCK(about.st_mode);
+}
+
+static bool must_stop(const batch *work)
+{
+    return work->disk_full || output_is_full();
 }
 
 static nzk_status check_new_opening(const filing *files, nzk_error *error)
 {
     if (nzk_file_exists(files->opening_path))
         return nzk_fail(error, NZK_BAD_INPUT,
-                        "%s exists without its archive, and an opening is never overwritten; "
-                        "remove it if an interrupted run left it",
+                        "%s exists without its archive, and an opening is never overwritten",
                         files->opening_path);
     return nzk_file_check_writable(files->opening_path, NZK_WRITE_NEW, error);
 }
@@ -148,13 +139,21 @@ static bool needs_proving(batch *work, const nzk_listed_request *item)
     filing files;
     nzk_error error;
     nzk_status status = start_filing(&files, work, item->id, &error);
+    bool recovered = false;
+    if (status == NZK_OK && files.opening_path != NULL)
+        status = nzk_pair_recover(&recovered, files.opening_path, files.archive_path, &error);
+    /* An archive that is there is never replaced, and is skipped only if it does the line's work.
+     */
     bool present = status == NZK_OK && nzk_file_exists(files.archive_path);
     if (present)
-        status = check_present(&files, work, &item->request, &error);
+        status = nzk_read_finished(&files.archive, &files.opening, files.archive_path,
+                                   files.opening_path, &work->provider, &item->request,
+                                   nzk_option_given(work->arguments, "defer"), &error);
     else if (status == NZK_OK)
         status = nzk_file_check_writable(files.archive_path, NZK_WRITE_NEW, &error);
     if (status == NZK_OK && !present && files.opening_path != NULL)
         status = check_new_opening(&files, &error);
+    work->disk_full |= status == NZK_DISK_FULL;
     if (status != NZK_OK)
         report_fault(work, item, error.message);
     else if (present)
@@ -167,7 +166,8 @@ static bool grant(void *context, size_t index)
 {
     batch *work = context;
     pthread_mutex_lock(&work->lock);
-    bool granted = !work->claimed[index] && needs_proving(work, &work->list.items[index]);
+    bool granted =
+        !work->claimed[index] && !must_stop(work) && needs_proving(work, &work->list.items[index]);
     work->claimed[index] = true;
     pthread_mutex_unlock(&work->lock);
     return granted;
@@ -210,7 +210,10 @@ static void receive(void *context, size_t index, const nzk_outcome *outcome)
         status = nzk_save_archive(files.archive_path, &files.archive,
                                   thin ? NULL : work->provider.key.card, NZK_WRITE_NEW,
                                   files.opening_path, &files.opening, &error);
+    if (status == NZK_OK)
+        nzk_warn_if_costly(files.archive_path, &files.archive, &work->provider);
     pthread_mutex_lock(&work->lock);
+    work->disk_full |= status == NZK_DISK_FULL;
     if (status == NZK_OK)
         report_filed(work, item, &files,
                      nzk_archive_is_receipt(&files.archive) ? "deferred" : "proved");
@@ -230,7 +233,11 @@ static nzk_status prove_request(nzk_bytes *out, const batch *work, const nzk_req
     if (status == NZK_OK)
         status = nzk_job_start(&job, &work->provider, &nzk_team_alone, request, error);
     if (status == NZK_OK)
+        status = nzk_job_check_provable(job, error);
+    if (status == NZK_OK)
         status = nzk_job_decode(job, error);
+    if (status == NZK_OK)
+        status = nzk_job_check_provable(job, error);
     if (status == NZK_OK)
         status = nzk_job_seal(job, &seed, error);
     if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
@@ -258,19 +265,27 @@ static void work_through(void *context, const nzk_desk *desk)
     }
 }
 
-static nzk_status read_list(batch *work, const nzk_team *team, nzk_error *error)
+static nzk_status open_list(batch *work, const nzk_team *team, nzk_error *error)
 {
     static const char *const single[] = {"prompt", "prompt-file", "raw", "nonce", "timings"};
-    nzk_request defaults;
-    nzk_status status = nzk_read_request_options(&defaults, work->arguments, error);
+    nzk_status status = nzk_read_request_options(&work->defaults, work->arguments, error);
     for (size_t i = 0; status == NZK_OK && i < sizeof single / sizeof *single; i++)
         status = nzk_options_exclude(work->arguments, "requests", single[i], error);
-    nzk_bytes text = {0};
     if (status == NZK_OK && team->rank == 0)
-        status = nzk_text_read(&text, work->list_path, NZK_REQUESTS_LIMIT, error);
+        status = nzk_request_source_open(&work->source, work->list_path, error);
+    return nzk_team_agree(team, status, error);
+}
+
+/* Gives every member the lines that have come. */
+static nzk_status read_part(batch *work, const nzk_team *team, nzk_error *error)
+{
+    nzk_bytes text = {0};
+    nzk_status status =
+        team->rank == 0 ? nzk_request_source_next(&text, &work->source, error) : NZK_OK;
     status = nzk_team_share_bytes(team, status, &text, error);
     if (status == NZK_OK) {
-        status = nzk_request_list_parse(&work->list, &text, &defaults, error);
+        team->broadcast(&work->source.ended, sizeof work->source.ended, 0);
+        status = nzk_request_list_parse(&work->list, &text, &work->defaults, error);
         if (status != NZK_OK)
             nzk_error_prefix(error, "%s", nzk_file_title(work->list_path));
         status = nzk_team_agree(team, status, error);
@@ -279,29 +294,55 @@ static nzk_status read_list(batch *work, const nzk_team *team, nzk_error *error)
     return status;
 }
 
-/* Also checks the layers that do not stay in memory. A member with damaged weights would fail its
- * lines at once, and so take nearly all of them from the others. */
-static nzk_status load_model(const nzk_provider *provider, nzk_error *error)
-{
-    nzk_status status = nzk_provider_preload(provider, &nzk_team_alone, error);
-    uint32_t layers = nzk_layer_count(&provider->description);
-    for (uint32_t layer = 0; status == NZK_OK && layer < layers; layer++) {
-        const nzk_layer_weights *weights = NULL;
-        status = nzk_provider_hold(&weights, provider, layer, error);
-        if (status == NZK_OK)
-            nzk_provider_release(provider, layer);
-    }
-    return status;
-}
-
 static nzk_status prepare_leader(batch *work, nzk_error *error)
 {
+    free(work->claimed);
     work->claimed = calloc(work->list.count, sizeof *work->claimed);
     if (work->claimed == NULL)
         return nzk_no_memory(error);
     nzk_status status = nzk_make_folders(work->folder, error);
     if (status == NZK_OK && work->openings_folder != NULL)
         status = nzk_make_folders(work->openings_folder, error);
+    return status;
+}
+
+static nzk_status prove_part(batch *work, const nzk_team *team, nzk_error *error)
+{
+    for (size_t i = 0; i < work->list.count; i++)
+        nzk_settle_start_token(&work->list.items[i].request.prompt, &work->provider,
+                               work->arguments, team);
+    nzk_status status = team->rank == 0 ? prepare_leader(work, error) : NZK_OK;
+    status = nzk_team_share(team, 0, status, NULL, 0, error);
+    if (status != NZK_OK)
+        return status;
+    team->share_out(&(nzk_desk){grant, receive, work}, work_through, work);
+    if (team->rank == 0 && must_stop(work))
+        status = nzk_fail(error, NZK_DISK_FULL,
+                          "stopped, since %s; the same command goes on from the archives that "
+                          "are there",
+                          work->disk_full ? "the disk is full" : "standard output takes no more");
+    return nzk_team_share(team, 0, status, NULL, 0, error);
+}
+
+static nzk_status prove_list(batch *work, const nzk_team *team, nzk_error *error)
+{
+    nzk_status status = NZK_OK;
+    bool loaded = false;
+    while (status == NZK_OK && !work->source.ended) {
+        status = read_part(work, team, error);
+        if (status != NZK_OK || work->list.count == 0)
+            continue;
+        /* A member with damaged weights would fail its lines at once, and so take nearly all of
+         * them from the others. */
+        if (!loaded)
+            status = nzk_team_agree(team, nzk_check_all_weights(&work->provider, error), error);
+        loaded = true;
+        if (status == NZK_OK)
+            status = prove_part(work, team, error);
+    }
+    if (status == NZK_OK && !loaded)
+        return nzk_fail(error, NZK_BAD_INPUT, "%s: it holds no request",
+                        nzk_file_title(work->list_path));
     return status;
 }
 
@@ -313,19 +354,14 @@ nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
                   .folder = nzk_option_text(arguments, "output"),
                   .openings_folder = nzk_option_text(arguments, "private-prompt"),
                   .lock = PTHREAD_MUTEX_INITIALIZER};
-    nzk_status status = read_list(&work, team, error);
+    nzk_status status = open_list(&work, team, error);
     if (status == NZK_OK)
         status = nzk_open_provider(&work.provider, arguments, team, error);
     if (status == NZK_OK)
-        status = nzk_team_agree(team, load_model(&work.provider, error), error);
-    if (status == NZK_OK)
-        status = nzk_team_share(team, 0, team->rank == 0 ? prepare_leader(&work, error) : NZK_OK,
-                                NULL, 0, error);
-    const nzk_desk desk = {grant, receive, &work};
-    if (status == NZK_OK)
-        team->share_out(&desk, work_through, &work);
+        status = prove_list(&work, team, error);
     *bad_lines = work.bad_lines;
     free(work.claimed);
+    nzk_request_source_close(&work.source);
     nzk_request_list_free(&work.list);
     nzk_provider_close(&work.provider);
     return status;

@@ -1,14 +1,15 @@
+#include <openssl/crypto.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "formats/identify.h"
 #include "formats/scores.h"
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
 #include "prover/commitment.h"
+#include "prover/cuda/device.h"
 #include "prover/number_formats.h"
-#include "src/base/file.h"
+#include "src/base/file_pair.h"
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/base/text.h"
@@ -24,11 +25,19 @@ typedef struct {
     nzk_provider provider;
     nzk_description description;
     nzk_key key;
+    bool recovered; /* an earlier run did all but write the card beside its key */
 } committing;
 
 static const char *text_of(const nzk_bytes *bytes)
 {
     return (const char *)bytes->data;
+}
+
+static nzk_status refuse_key(const committing *work, nzk_error *error)
+{
+    return nzk_fail(error, NZK_BAD_INPUT,
+                    "%s exists, and a key is never overwritten; choose another name",
+                    text_of(&work->key_path));
 }
 
 static nzk_status choose_paths(committing *work, const char *name, nzk_error *error)
@@ -41,13 +50,20 @@ static nzk_status choose_paths(committing *work, const char *name, nzk_error *er
     if (work->card_path.failed || work->key_path.failed)
         return nzk_no_memory(error);
     const char *card = text_of(&work->card_path), *key = text_of(&work->key_path);
+    nzk_status status = nzk_pair_recover(&work->recovered, key, card, error);
+    if (status != NZK_OK || work->recovered)
+        return status;
     if (nzk_file_exists(key))
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "%s exists, and a key is never overwritten; choose another name", key);
+        return refuse_key(work, error);
     if (nzk_same_file(card, key))
         return nzk_fail(error, NZK_BAD_INPUT, "%s is a link to %s; choose another name", card, key);
-    nzk_status status = nzk_file_check_writable(key, NZK_WRITE_NEW, error);
-    if (status == NZK_OK && nzk_stored_kind_of(card) != NZK_STORED_CARD)
+    if (nzk_stored_kind_of(card) == NZK_STORED_CARD)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s exists, and a card is never overwritten, since its key may be kept "
+                        "elsewhere; choose another name",
+                        card);
+    status = nzk_file_check_writable(key, NZK_WRITE_NEW, error);
+    if (status == NZK_OK)
         status = nzk_check_overwrite(card, false, error);
     return status == NZK_OK ? nzk_file_check_writable(card, 0, error) : status;
 }
@@ -93,26 +109,52 @@ static nzk_status choose_formats(nzk_description *description, const nzk_argumen
     return nzk_option_blame(status, "calibrate", error);
 }
 
-/* The card takes its name last, so that it never replaces one unless its own key is there. */
 static nzk_status save(const committing *work, nzk_error *error)
 {
-    nzk_bytes card = {0};
-    nzk_output *output = NULL;
+    const char *card_path = text_of(&work->card_path);
+    nzk_bytes card = {0}, key = {0};
     nzk_status status = nzk_card_encode(&card, work->key.card, error);
     if (status == NZK_OK)
-        status = nzk_output_start(&output, text_of(&work->card_path), 0, error);
+        status = nzk_key_encode(&key, &work->key, error);
+    /* Committing takes long, and another run may have left a card here meanwhile. */
     if (status == NZK_OK)
-        status = nzk_output_write(output, card.data, card.size, error);
+        status = nzk_check_overwrite(card_path, false, error);
+    if (status == NZK_OK)
+        status = nzk_pair_write(
+            &(nzk_pair_file){text_of(&work->key_path), key.data, key.size, NZK_WRITE_SECRET},
+            &(nzk_pair_file){card_path, card.data, card.size, 0}, error);
+    if (key.data != NULL)
+        OPENSSL_cleanse(key.data, key.size);
+    nzk_bytes_free(&key);
     nzk_bytes_free(&card);
+    return status;
+}
+
+static bool same_description(const nzk_description *a, const nzk_description *b)
+{
+    nzk_bytes first = {0}, second = {0};
+    nzk_description_encode(&first, a);
+    nzk_description_encode(&second, b);
+    bool same = !first.failed && !second.failed && first.size == second.size &&
+                memcmp(first.data, second.data, first.size) == 0;
+    nzk_bytes_free(&first);
+    nzk_bytes_free(&second);
+    return same;
+}
+
+/* The id of an interrupted run is printed only if that run had these weights and options. */
+static nzk_status adopt_recovered(committing *work, nzk_error *error)
+{
+    nzk_provider_source source = work->provider.source;
+    source.key_path = text_of(&work->key_path);
+    nzk_provider_close(&work->provider);
+    nzk_status status = nzk_provider_open(&work->provider, &source, error);
+    if (status == NZK_OK && !same_description(&work->provider.description, &work->description))
+        status = refuse_key(work, error);
     if (status == NZK_OK)
-        status = nzk_key_write(text_of(&work->key_path), &work->key, error);
-    if (status != NZK_OK) {
-        nzk_output_abandon(output);
-        return status;
-    }
-    status = nzk_output_finish(output, error);
-    if (status != NZK_OK)
-        (void)unlink(text_of(&work->key_path));
+        status = nzk_check_all_weights(&work->provider, error);
+    if (status == NZK_OK)
+        work->key.card = nzk_card_share(work->provider.key.card);
     return status;
 }
 
@@ -140,8 +182,9 @@ static void report(const committing *work, bool as_json)
                                  formats_json(&work->description)));
         return;
     }
-    if (nzk_is_terminal(stderr))
-        nzk_complain("wrote %s, to publish, and %s, to keep secret; the model id is", card, key);
+    nzk_complain("back up %s, and keep it secret: nothing can be proved under this id without it",
+                 key);
+    nzk_complain("publish %s, and the model id:", card);
     nzk_print(stdout, "%s\n", id);
 }
 
@@ -162,6 +205,8 @@ static nzk_status commit(committing *work, const nzk_arguments *arguments, nzk_e
         status = add_scores(&work->description, scores, error);
     if (status == NZK_OK)
         status = choose_formats(&work->description, arguments, error);
+    if (status == NZK_OK && work->recovered)
+        return adopt_recovered(work, error);
     if (status == NZK_OK)
         status = nzk_commit_model(&work->key, work->provider.checkpoint, &work->description, error);
     return status == NZK_OK ? save(work, error) : status;
@@ -172,8 +217,10 @@ static int run_commit(const nzk_arguments *arguments)
     committing work = {0};
     nzk_error error;
     nzk_status status = commit(&work, arguments, &error);
-    if (status == NZK_OK)
+    if (status == NZK_OK) {
         report(&work, nzk_option_given(arguments, "json"));
+        nzk_device_tell_if_unused();
+    }
     nzk_key_free(&work.key);
     nzk_provider_close(&work.provider);
     nzk_bytes_free(&work.card_path);
@@ -189,6 +236,7 @@ static const nzk_option options[] = {
     {"format", "NAME=[FRACTION:]RANGE", "set a number format, in bits; may be repeated", 0,
      NZK_OPTION_REPEATED},
     {"calibrate", "FILE", "pick the formats' ranges from a sample text", 0, 0},
+    NZK_OPTIONS_MODEL,
     NZK_OPTION_THREADS,
     NZK_OPTION_DEVICE,
     NZK_OPTION_JSON,
@@ -200,7 +248,7 @@ const nzk_command nzk_commit_command = {
     .operands = "MODEL",
     .summary = "commit to a model's weights, once, and print the model id",
     .details = "Publish the id and NAME.card. Keep NAME.key secret and backed up: nothing can be "
-               "proved under this id without it. A key is never overwritten.",
+               "proved under this id without it. Neither is ever overwritten.",
     .least_operands = 1,
     .most_operands = 1,
     .options = options,

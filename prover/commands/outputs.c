@@ -6,16 +6,22 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "prover/model/folder.h"
+#include "prover/provable.h"
+#include "prover/receipt.h"
 #include "src/base/escape.h"
-#include "src/base/file.h"
+#include "src/base/file_pair.h"
 #include "src/base/json.h"
 #include "src/statement/settings.h"
 #include "src/terminal/overwrite.h"
 #include "src/terminal/terminal.h"
 
 /* By what the folder holds and not by where `path` is, since Hugging Face's cache uses links. */
-static bool is_model_file(const char *path, const char *folder)
+static bool is_model_file(const char *path, const char *model)
 {
+    char *folder = NULL;
+    if (nzk_model_folder(&folder, model, NULL) != NZK_OK)
+        return false;
     DIR *entries = opendir(folder);
     bool found = false;
     for (const struct dirent *entry; !found && entries != NULL && (entry = readdir(entries));) {
@@ -28,6 +34,7 @@ static bool is_model_file(const char *path, const char *folder)
     }
     if (entries != NULL)
         (void)closedir(entries);
+    free(folder);
     return found;
 }
 
@@ -64,6 +71,18 @@ nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *argumen
     return nzk_file_check_writable(path, 0, error);
 }
 
+static nzk_status write_with_opening(const nzk_pair_file *archive, const char *opening_path,
+                                     const nzk_prompt_opening *opening, nzk_error *error)
+{
+    nzk_bytes text = {0};
+    nzk_status status = nzk_prompt_opening_encode(&text, opening, error);
+    if (status == NZK_OK)
+        status = nzk_pair_write(
+            &(nzk_pair_file){opening_path, text.data, text.size, NZK_WRITE_SECRET}, archive, error);
+    nzk_bytes_free(&text);
+    return status;
+}
+
 nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_card *card,
                             unsigned flags, const char *opening_path,
                             const nzk_prompt_opening *opening, nzk_error *error)
@@ -73,15 +92,44 @@ nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_ca
     if (status == NZK_OK)
         status = nzk_archive_encode(&file, archive, error);
     if (status == NZK_OK && opening_path != NULL)
-        status = nzk_prompt_opening_write(opening_path, opening, error);
-    if (status == NZK_OK) {
+        status = write_with_opening(&(nzk_pair_file){path, file.data, file.size, flags},
+                                    opening_path, opening, error);
+    else if (status == NZK_OK)
         status = nzk_file_write(path, file.data, file.size, flags, error);
-        if (status != NZK_OK && opening_path != NULL)
-            (void)unlink(opening_path);
-    }
     archive->file_size = file.size;
     nzk_bytes_free(&file);
     return status;
+}
+
+nzk_status nzk_read_finished(nzk_archive *archive, nzk_prompt_opening *opening, const char *path,
+                             const char *opening_path, const nzk_provider *provider,
+                             const nzk_request *request, bool deferred, nzk_error *error)
+{
+    nzk_status status = nzk_archive_read(archive, path, error);
+    if (status == NZK_OK && request->private_prompt && archive->manifest.statement.private_prompt)
+        status = nzk_prompt_opening_read(opening, opening_path, error);
+    if (status != NZK_OK)
+        return status;
+    if (!nzk_manifest_serves(&archive->manifest, provider, request, opening))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "%s is there, but for another model, prompt or setting; it is kept", path);
+    status = nzk_manifest_authenticate(&archive->manifest, provider, opening, error);
+    if (status != NZK_OK) {
+        nzk_error_prefix(error, "%s is there, and is kept", path);
+        return status;
+    }
+    for (uint32_t layer = 0; !deferred && layer < archive->manifest.layer_count; layer++)
+        if (!nzk_archive_has_layer(archive, layer))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "%s is there, but lacks proofs; `nzk-prover answer` makes them", path);
+    return NZK_OK;
+}
+
+void nzk_warn_if_costly(const char *path, const nzk_archive *archive, const nzk_provider *provider)
+{
+    nzk_error why;
+    if (nzk_statement_is_costly(&why, &archive->manifest.statement, &provider->description))
+        nzk_complain("warning: an auditor will refuse the proofs of %s: %s", path, why.message);
 }
 
 json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening *prompt)
@@ -103,7 +151,6 @@ static void print_answer(const nzk_statement *statement)
     else if (answer->size > 0)
         (void)fwrite(answer->data, 1, answer->size, stdout);
     nzk_print(stdout, "\n");
-    (void)fflush(stdout);
 }
 
 static void note_archive(const char *path, const nzk_archive *archive)

@@ -11,10 +11,19 @@ nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *argumen
                                   nzk_error *error);
 
 /* Writes the archive, full unless `card` is NULL, with the flags of nzk_file_write. Unless
- * `opening_path` is NULL it first writes the opening, and takes that back if the archive fails. */
+ * `opening_path` is NULL it writes the opening too, as a pair of src/base/file_pair.h. */
 nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_card *card,
                             unsigned flags, const char *opening_path,
                             const nzk_prompt_opening *opening, nzk_error *error);
+
+/* Reads what an earlier run wrote. NZK_BAD_INPUT unless the provider's key wrote it for this
+ * request, with all proofs unless `deferred`. Free both also after a failure. */
+nzk_status nzk_read_finished(nzk_archive *archive, nzk_prompt_opening *opening, const char *path,
+                             const char *opening_path, const nzk_provider *provider,
+                             const nzk_request *request, bool deferred, nzk_error *error);
+
+/* Says on standard error if a verifier with the usual limits would refuse to check the archive. */
+void nzk_warn_if_costly(const char *path, const nzk_archive *archive, const nzk_provider *provider);
 
 /* `prompt_tokens`, `answer_tokens`, `answer` and `stop`. NULL when memory runs out. */
 json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening *prompt);

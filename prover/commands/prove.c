@@ -5,8 +5,10 @@
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/outputs.h"
+#include "prover/cuda/device.h"
+#include "prover/provable.h"
 #include "prover/receipt.h"
-#include "src/base/file.h"
+#include "src/base/file_pair.h"
 #include "src/terminal/terminal.h"
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
     nzk_provider provider;
     nzk_job *job;
     nzk_job_times times;
+    bool recovered; /* an earlier run did all but write the archive beside its opening */
 
     /* The leader's, in a resumable run. */
     char *keep_path;
@@ -46,9 +49,30 @@ static nzk_status about_kept(nzk_status status, const proving *work, nzk_error *
                     work->keep_path);
 }
 
+static nzk_status report_recovered(proving *work, nzk_error *error)
+{
+    nzk_job *job = work->job = calloc(1, sizeof *job);
+    if (job == NULL)
+        return nzk_no_memory(error);
+    job->provider = &work->provider;
+    job->team = work->team;
+    nzk_status status = nzk_read_finished(&job->archive, &job->prompt, work->path,
+                                          work->opening_path, &work->provider, &work->request,
+                                          nzk_option_given(work->arguments, "defer"), error);
+    if (status != NZK_OK)
+        return status;
+    nzk_complain("finished writing %s, which an interrupted run had made", work->path);
+    nzk_report_job(job, work->path, &work->times, work->arguments);
+    return NZK_OK;
+}
+
 static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
 {
     nzk_status status = nzk_check_archive_path(work->path, work->arguments, error);
+    if (status == NZK_OK && work->opening_path != NULL)
+        status = nzk_pair_recover(&work->recovered, work->opening_path, work->path, error);
+    if (status == NZK_OK && work->recovered)
+        return report_recovered(work, error);
     struct stat found;
     bool is_device = stat(work->path, &found) == 0 && !S_ISREG(found.st_mode);
     if (status == NZK_OK && resumable && !is_device &&
@@ -137,6 +161,7 @@ static nzk_status finish(proving *work, nzk_error *error)
     if (work->keep_path != NULL)
         (void)unlink(work->keep_path);
     nzk_times_lap(&work->times, NZK_STAGE_WRITE);
+    nzk_warn_if_costly(work->path, &work->job->archive, &work->provider);
     nzk_report_job(work->job, work->path, &work->times, work->arguments);
     return NZK_OK;
 }
@@ -148,12 +173,20 @@ static nzk_status prove(proving *work, bool resumable, nzk_error *error)
     if (status == NZK_OK)
         status = nzk_open_provider(&work->provider, work->arguments, team, error);
     if (status == NZK_OK)
+        nzk_settle_start_token(&work->request.prompt, &work->provider, work->arguments, team);
+    if (status == NZK_OK)
         status =
             nzk_team_share(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
-                           NULL, 0, error);
+                           &work->recovered, sizeof work->recovered, error);
+    if (status != NZK_OK || work->recovered)
+        return status;
+    status = nzk_job_start(&work->job, &work->provider, team, &work->request, error);
     if (status == NZK_OK)
-        status = nzk_answer_timed(&work->job, &work->provider, team, &work->request, &work->times,
-                                  error);
+        status = nzk_job_check_provable(work->job, error);
+    if (status == NZK_OK)
+        status = nzk_decode_timed(work->job, &work->times, error);
+    if (status == NZK_OK)
+        status = nzk_job_check_provable(work->job, error);
     if (status == NZK_OK)
         status = seal(work, error);
     nzk_times_lap(&work->times, NZK_STAGE_BOUNDARIES);
@@ -194,6 +227,8 @@ int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool re
         status = prove_prompt(arguments, team, resumable, &error);
     if (team->rank != 0)
         return NZK_EXIT_OK;
+    if (status == NZK_OK)
+        nzk_device_tell_if_unused();
     return status == NZK_OK && bad_lines > 0 ? NZK_EXIT_ERROR : nzk_exit_code(status, &error);
 }
 
@@ -207,6 +242,7 @@ static const nzk_option options[] = {
     {"output", "OUT.nzk", "the archive to write; with --requests, a folder", 'o',
      NZK_OPTION_REQUIRED},
     NZK_OPTIONS_REQUEST,
+    NZK_OPTION_ONE_START_TOKEN,
     {"requests", "FILE", "prove each line of a JSON Lines file, into OUT/ID.nzk", 0, 0},
     {"private-prompt", "OPENING",
      "keep the prompt out of the archive, and write it to this new file; with --requests, a "

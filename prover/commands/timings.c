@@ -25,17 +25,21 @@ void nzk_times_lap(nzk_job_times *times, nzk_stage stage)
     times->mark = now;
 }
 
+nzk_status nzk_decode_timed(nzk_job *job, nzk_job_times *times, nzk_error *error)
+{
+    nzk_status status = nzk_provider_preload(job->provider, job->team, error);
+    nzk_times_lap(times, NZK_STAGE_LOAD);
+    if (status == NZK_OK)
+        status = nzk_job_decode(job, error);
+    nzk_times_lap(times, NZK_STAGE_DECODE);
+    return status;
+}
+
 nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
                             const nzk_request *request, nzk_job_times *times, nzk_error *error)
 {
     nzk_status status = nzk_job_start(out, provider, team, request, error);
-    if (status == NZK_OK)
-        status = nzk_provider_preload(provider, team, error);
-    nzk_times_lap(times, NZK_STAGE_LOAD);
-    if (status == NZK_OK)
-        status = nzk_job_decode(*out, error);
-    nzk_times_lap(times, NZK_STAGE_DECODE);
-    return status;
+    return status == NZK_OK ? nzk_decode_timed(*out, times, error) : status;
 }
 
 static json_t *proofs_json(nzk_timings *sum, const nzk_job_times *times, const nzk_archive *archive)

@@ -32,6 +32,9 @@ void nzk_times_lap(nzk_job_times *times, nzk_stage stage);
 nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
                             const nzk_request *request, nzk_job_times *times, nzk_error *error);
 
+/* The same for a job that is started already. */
+nzk_status nzk_decode_timed(nzk_job *job, nzk_job_times *times, nzk_error *error);
+
 /* Sets "timings" in the report, or prints tables on standard error if that is NULL. */
 void nzk_times_report(json_t *report, const nzk_job_times *times, const nzk_job *job);
 

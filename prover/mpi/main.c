@@ -52,6 +52,7 @@ int main(int argc, char **argv)
             "in OUT.nzk.partial, and the same command takes them up.",
         .commands = commands,
     };
+    (void)setvbuf(stdout, NULL, _IOLBF, BUFSIZ); /* as in nzk-prover */
     nzk_error error;
     nzk_status status = nzk_ranks_join(&team, &argc, &argv, &error);
     if (team.rank != 0)

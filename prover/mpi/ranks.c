@@ -10,6 +10,8 @@
 
 #include "prover/memory.h"
 #include "src/base/parallel.h"
+#include "src/base/quotas.h"
+#include "src/base/thread.h"
 #include "src/terminal/terminal.h"
 
 static const double LONGEST_NAP = 2e-3, SHORTEST_NAP = 2e-5; /* seconds */
@@ -162,7 +164,7 @@ static void share_out(const nzk_desk *leaders, nzk_desk_work *work, void *contex
     }
     nzk_desk desk = *leaders;
     pthread_t server;
-    bool apart = pthread_create(&server, NULL, serve, &desk) == 0;
+    bool apart = nzk_thread_start(&server, serve, &desk) == 0;
     if (!apart)
         serve(&desk);
     work(context, &desk);
@@ -179,8 +181,9 @@ static void share_machine(void)
     MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
     nzk_memory_share((unsigned)neighbours);
-    long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-    if (share < (long)nzk_threads())
+    size_t cores = (size_t)sysconf(_SC_NPROCESSORS_ONLN), quota = nzk_own_group_limits().cores;
+    size_t share = (quota < cores ? quota : cores) / (size_t)neighbours;
+    if (share < nzk_threads())
         nzk_threads_set(share > 1 ? (unsigned)share : 1);
 }
 

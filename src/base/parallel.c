@@ -4,7 +4,12 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/param.h>
+#include <sys/resource.h>
 #include <time.h>
+
+#include "src/base/quotas.h"
+#include "src/base/thread.h"
 
 typedef struct loop {
     void (*work)(void *context, size_t index);
@@ -26,13 +31,22 @@ void nzk_threads_set(unsigned count)
     thread_count = count;
 }
 
+static unsigned usable_cores(void)
+{
+    /* A thread reserves 8 MiB of addresses for its stack, and 64 MiB for its part of glibc's heap.
+     * The threads together get a quarter of a limit on those. */
+    const size_t addresses_a_thread = (size_t)4 * (8 + 64) << 20;
+    cpu_set_t set;
+    size_t cores = sched_getaffinity(0, sizeof set, &set) == 0 ? (size_t)CPU_COUNT(&set) : 1;
+    size_t quota = nzk_own_group_limits().cores;
+    size_t affordable = 1 + nzk_process_limit(RLIMIT_AS) / addresses_a_thread;
+    return (unsigned)MIN(cores, MIN(quota, affordable));
+}
+
 unsigned nzk_threads(void)
 {
-    if (thread_count == 0) {
-        cpu_set_t cores;
-        thread_count =
-            sched_getaffinity(0, sizeof cores, &cores) == 0 ? (unsigned)CPU_COUNT(&cores) : 1;
-    }
+    if (thread_count == 0)
+        thread_count = usable_cores();
     return thread_count;
 }
 
@@ -92,7 +106,7 @@ static void start_pool(void)
     pthread_sigmask(SIG_SETMASK, &all, &before);
     for (unsigned i = 1; i < nzk_threads(); i++) {
         pthread_t thread;
-        if (pthread_create(&thread, NULL, worker, NULL) == 0)
+        if (nzk_thread_start(&thread, worker, NULL) == 0)
             pthread_detach(thread);
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);

@@ -4,8 +4,9 @@
 
 #include <stddef.h>
 
-/* Sets how many threads work, the caller included; 0 means one for each usable core, which is the
- * default. Call it before the first nzk_parallel_for. */
+/* Sets how many threads work, the caller included; 0, the default, means one for each core that
+ * the affinity mask, a container's CPU quota and `ulimit -v` leave usable. Call it before the first
+ * nzk_parallel_for. */
 void nzk_threads_set(unsigned count);
 unsigned nzk_threads(void);
 

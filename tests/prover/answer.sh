@@ -47,7 +47,8 @@ expect_refusal() {
 
 # forge RECEIPT SED-SCRIPT: writes forged.nzk.
 forge() {
-    member "$1" manifest.yaml | sed -E "$2" >manifest.yaml
+    # shellcheck disable=SC2094 # the first manifest.yaml is a member of the archive
+    sed -E "$2" <<<"$(member "$1" manifest.yaml)" >manifest.yaml
     ! cmp -s manifest.yaml <(member "$1" manifest.yaml) || fail "$2 changes nothing"
     tar --zstd -cf forged.nzk manifest.yaml
 }

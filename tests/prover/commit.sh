@@ -8,7 +8,7 @@ commit() { nzk-prover commit "$TOY_MODEL" "$@"; }
 test_writes_a_card_and_a_private_key() {
     expect 0 commit -o "my model"
     assert_matches "$out" '^[0-9a-f]{64}$'
-    assert_equal "$err" ""
+    assert_matches "$err" 'back up my model.key, and keep it secret.*publish my model.card'
     assert_equal "$(stat -c %a "my model.key")" 600
     local id=$out
     expect 0 nzk inspect "my model.card"
@@ -35,6 +35,35 @@ test_a_key_is_never_overwritten() {
     expect_error "never overwritten" commit -o b
     sha256sum --quiet -c sums
     assert_absent b.key
+}
+
+test_a_card_whose_key_was_moved_away_is_kept() {
+    commit -o a >/dev/null
+    mv a.key safe
+    cp a.card published
+    expect_error "a card is never overwritten" commit -o a
+    cmp a.card published
+    assert_absent a.key
+}
+
+test_a_second_run_finishes_one_that_was_killed_between_key_and_card() {
+    need_faults
+    killed_within_a_pair nzk-prover commit "$TOY_MODEL" -o a
+    assert_absent a.card
+    cp a.key "$SCRATCH/first.key"
+    expect 0 commit -o a
+    local id=$out
+    cmp a.key "$SCRATCH/first.key"
+    assert_equal "$(files_here)" "a.card a.key"
+    expect 0 nzk inspect a.card
+    assert_contains "$out" "$id"
+
+    killed_within_a_pair nzk-prover commit "$TOY_MODEL" -o b
+    expect_error "a key is never overwritten" commit -o b --public
+    killed_within_a_pair nzk-prover commit "$TOY_MODEL" -o c
+    copy_model "$TOY_MODEL" other
+    change_weights other
+    expect_error "made for other weights" nzk-prover commit other -o c
 }
 
 test_of_two_racing_commits_one_wins_whole() {

@@ -10,7 +10,7 @@ CARD=$SCRATCH/toy.card
 ASK=(--prompt "ROMEO:" --max-tokens 3)
 export NONCE KEY CARD ASK
 
-commit_toy() { nzk-prover commit "$TOY_MODEL" -o "$SCRATCH/toy" >"$SCRATCH/toy.id"; }
+commit_toy() { nzk-prover commit "$TOY_MODEL" -o "$SCRATCH/toy" >"$SCRATCH/toy.id" 2>/dev/null; }
 run_toy() { nzk-prover run "$TOY_MODEL" "$@"; }
 prove_toy() { nzk-prover prove "$TOY_MODEL" --key "$KEY" "$@"; }
 answer_toy() { nzk-prover answer "$TOY_MODEL" --key "$KEY" "$@"; }
@@ -22,6 +22,18 @@ proofs_of() { members "$1" | sed -n 's|^proofs/\(.*\)\.bin$|\1|p' | xargs; }
 files_here() { find . -mindepth 1 -printf '%P\n' | sort | xargs; }
 
 copy_model() { cp -rL --no-preserve=mode "$1" "$2"; }
+
+# with_fault FAULT COMMAND...: FAULT is one of strace's, such as fsync:error=ENOSPC.
+with_fault() {
+    ASAN_OPTIONS=detect_leaks=0 strace -f -o /dev/null -e "inject=$1" "${@:2}"
+}
+need_faults() {
+    need_command strace
+    strace -o /dev/null true 2>/dev/null || skip "strace may not trace here"
+}
+
+# Kills the command when it has named the first file of a pair, and is about to name the second.
+killed_within_a_pair() { expect 137 with_fault linkat:signal=KILL:when=2 "$@"; }
 
 # edit_config FOLDER FILTER
 edit_config() {

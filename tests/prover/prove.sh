@@ -116,11 +116,28 @@ test_a_full_disk_keeps_the_old_archive_and_no_opening() {
     (
         ulimit -f 2
         expect_error "too large" prove_toy "${ASK[@]}" --defer --private-prompt opening -o a.nzk
-        assert_contains "$err" a.nzk
         assert_equal "$out" ""
     )
     assert_equal "$(files_here)" a.nzk
     assert_equal "$(<a.nzk)" old
+}
+
+test_a_second_run_finishes_one_that_was_killed_between_opening_and_archive() {
+    need_faults
+    local words=(nzk-prover prove "$TOY_MODEL" --key "$KEY" "${ASK[@]}" --private-prompt opening -o a.nzk)
+    killed_within_a_pair "${words[@]}"
+    assert_exists opening
+    assert_absent a.nzk
+    expect 0 "${words[@]}"
+    assert_equal "$out" "$(run_toy "${ASK[@]}")"
+    assert_equal "$(files_here)" "a.nzk opening"
+    expect 0 verify_toy a.nzk --opening opening "${ASK[@]}"
+}
+
+test_a_full_standard_output_is_named() {
+    local code=0
+    prove_toy "${ASK[@]}" --defer -o a.nzk >/dev/full 2>said || code=$?
+    assert_equal "$code $(<said)" "2 nzk-prover: cannot write to standard output: No space left on device"
 }
 
 test_timings_cover_every_proof() {

@@ -79,6 +79,8 @@ test_lists_as_people_save_them() {
         expect 0 prove_toy --requests "$list" --max-tokens 2 -o "$list.out" --defer --json
         assert_json '[.id, (.prompt_tokens, .answer_tokens | length)] | @csv' $'"\u00e9 1",2,2\n"b",1,1'
         assert_exists "$list.out"/$'\u00e9 1.nzk'
+        expect 0 prove_toy --requests <(cat "$list") --max-tokens 2 -o "$list.out" --defer --json
+        assert_json '[.line, .status] | @csv' $'1,"skipped"\n3,"skipped"'
     done
 }
 
@@ -91,6 +93,63 @@ test_private_prompts_get_a_folder_of_openings() {
     assert_json .status skipped
     rm out/a.nzk
     expect_error "exists without its archive" prove_toy --requests list --private-prompt openings -o out
+}
+
+three_lines() { printf '{"id": %s, "prompt": "A", "max_tokens": 1}\n' 1 2 3; }
+
+test_a_second_run_finishes_a_line_that_was_killed_between_opening_and_archive() {
+    need_faults
+    three_lines >list
+    local words=(nzk-prover prove "$TOY_MODEL" --key "$KEY" --requests list --defer --private-prompt
+        openings -o out)
+    killed_within_a_pair "${words[@]}"
+    assert_exists openings/1.opening
+    assert_absent out/1.nzk
+    expect 0 "${words[@]}"
+    assert_equal "$(cut -f 2 <<<"$out" | xargs)" "skipped deferred deferred"
+    assert_equal "$(find out openings -type f | wc -l)" 6
+    expect 0 answer_toy out/1.nzk --opening openings/1.opening --layers 0 --only -o reply.nzk
+}
+
+test_a_full_disk_stops_the_batch() {
+    need_faults
+    three_lines >list
+    expect 2 with_fault fsync:error=ENOSPC nzk-prover prove "$TOY_MODEL" --key "$KEY" --requests list \
+        --defer -o out --json
+    assert_json '[.id, .status] | @csv' '"1","error"'
+    assert_contains "$err" "stopped, since the disk is full"
+    assert_equal "$(files_here)" "list out"
+}
+
+test_a_full_standard_output_stops_the_batch() {
+    local code=0
+    three_lines | prove_toy --requests - --defer -o out >/dev/full 2>said || code=$?
+    assert_equal "$code $(ls out)" "2 1.nzk"
+    assert_contains "$(<said)" "standard output: No space left on device"
+}
+
+# ask TEXT: writes it to the prover, whose input stays open, and leaves the next reply in $out.
+ask() {
+    printf '%b' "$1" >&4
+    read -r -t 120 out <&5 || fail "no reply to $1"
+}
+
+test_a_pipe_is_answered_line_by_line() {
+    mkfifo to from
+    prove_toy --requests - --max-tokens 1 --defer --json -o out <to >from 2>/dev/null &
+    local prover=$! code=0
+    exec 4>to 5<from
+    ask '{"id": "a", "prompt": "A"}\r'
+    assert_json '[.line, .id, .status] | @csv' '1,"a","deferred"'
+    ask '\n\n{"id": "b", "prompt": "\xe9"}\n{"id": "c", '
+    assert_json '[.line, .status] | @csv' '3,"error"'
+    ask '"prompt": "C"}\n'
+    assert_json '[.line, .id, .status] | @csv' '4,"c","deferred"'
+    ask '{"id": "a", "prompt": "B"}\n{"id": "last", "prompt": "A"}'
+    assert_json .reason "line 1 has the same id"
+    exec 4>&-
+    wait "$prover" || code=$?
+    assert_equal "$code $(jq -r .id <&5)" "2 last"
 }
 
 run_tests "$@"
