@@ -19,7 +19,7 @@
     {"opening", "OPENING", "check and show a private prompt", 0, 0},                               \
     {"signer", "KEY.pub", "expect a signature by this key; may be repeated", 0,                    \
      NZK_OPTION_REPEATED},                                                                         \
-    {"tsa-ca", "CERT.pem", "expect a time stamp from an authority under this certificate", 0, 0}
+    {"tsa-ca", "CERT.pem", "expect a time stamp under this certificate, in PEM or DER", 0, 0}
 
 #define NZK_OPTIONS_TRIAGE                                                                         \
     {"budget", "N|P%", "check only this many blocks, with the embedding and the head", 0, 0},      \
