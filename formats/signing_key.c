@@ -169,7 +169,8 @@ static nzk_status decrypt(block *key, const nzk_bytes *passphrase, nzk_error *er
     if (!opened && nzk_openssl_faults().unable)
         return nzk_fail(error, NZK_SYSTEM, "this host's OpenSSL lacks the cipher that protects it");
     if (!opened)
-        return nzk_fail(error, NZK_BAD_INPUT, "the passphrase is wrong");
+        return nzk_fail(error, NZK_BAD_INPUT, "the passphrase is wrong%s",
+                        passphrase->size == 0 ? ": an empty one was given" : "");
     OPENSSL_free(key->der);
     *key = (block){plain, size, true};
     return NZK_OK;

@@ -10,8 +10,8 @@ static nzk_status cannot_check(const char *part, const ASN1_OBJECT *algorithm, n
 {
     char name[80];
     (void)OBJ_obj2txt(name, sizeof name, algorithm, 0);
-    return nzk_fail(error, NZK_SYSTEM, "this host's OpenSSL cannot check the time stamp's %s (hash: %s)",
-                    part, name);
+    return nzk_fail(error, NZK_SYSTEM,
+                    "this host's OpenSSL cannot check the time stamp's %s (hash: %s)", part, name);
 }
 
 static nzk_status check_hash_of(const X509 *certificate, const ASN1_OBJECT *algorithm,
@@ -140,13 +140,15 @@ static bool has_name(X509 *certificate, GENERAL_NAME *name)
     return found;
 }
 
-/* OpenSSL passes over an issuer whose key it cannot load, and reports that there is none. */
+/* OpenSSL passes over an issuer whose key or signature scheme it lacks, and reports that there is
+ * none. */
 static bool issuer_is_unusable(const X509 *certificate, STACK_OF(X509) * known)
 {
+    bool has_scheme = X509_get_signature_nid(certificate) != NID_undef;
     for (int i = 0; i < sk_X509_num(known); i++) {
         const X509 *next = sk_X509_value(known, i);
         if (X509_NAME_cmp(X509_get_subject_name(next), X509_get_issuer_name(certificate)) == 0 &&
-            X509_get0_pubkey(next) == NULL)
+            (!has_scheme || X509_get0_pubkey(next) == NULL))
             return true;
     }
     return false;

@@ -33,9 +33,7 @@ class Expectations:
 def all_hold(equations: list[Terms]) -> bool:
     """Whether each is the identity, by one sum with random weights."""
     weighted = [(secrets.randbelow(Q - 1) + 1, terms) for terms in equations]
-    return is_identity(
-        combination((w * s, point) for w, terms in weighted for s, point in terms)
-    )
+    return is_identity(combination((w * s, point) for w, terms in weighted for s, point in terms))
 
 
 class Audit:
@@ -74,17 +72,13 @@ class Audit:
     def choose(self) -> list[Part]:
         parts, names = self.manifest.parts(), self.expected.layers
         if self.expected.challenge:
-            return [
-                part for part in parts if part.layer in self.expected.challenge.layers
-            ]
+            return [part for part in parts if part.layer in self.expected.challenge.layers]
         if names is None:
             return parts
         for name in names:
             known = any(name in (str(part), str(part.layer)) for part in parts)
             well_formed(known, f"the archive has no layer {name}")
-        return [
-            part for part in parts if str(part) in names or str(part.layer) in names
-        ]
+        return [part for part in parts if str(part) in names or str(part.layer) in names]
 
     def run(self, name: str, check: Callable[[], None]) -> None:
         try:
@@ -99,16 +93,10 @@ class Audit:
         require(model_id == self.expected.model_id, "the archive names another model")
         for card in (self.card, self.archive.card):
             require(card is None or card.id == model_id, "the card is of another model")
-        require(
-            len(layers) == self.card.description.blocks + 2,
-            "the layers are not the model's",
-        )
+        require(len(layers) == self.card.description.blocks + 2, "the layers are not the model's")
         for index, layer in enumerate(layers):
             # Short of a collision, no other path of this length leads to the same root.
-            require(
-                layer.path == path(self.card.leaves, index + 1),
-                f"path {index} is wrong",
-            )
+            require(layer.path == path(self.card.leaves, index + 1), f"path {index} is wrong")
 
     def check_chain(self) -> None:
         chain = self.manifest.computed_chain()
@@ -120,13 +108,9 @@ class Audit:
 
     def check_fit(self, opened: list[int]) -> None:
         model, statement = self.card.description, self.statement
-        require(
-            statement.positions <= model.context, "the text is longer than the context"
-        )
+        require(statement.positions <= model.context, "the text is longer than the context")
         highest = max(opened + statement.prompt_tokens + statement.answer_tokens)
-        require(
-            highest < model.vocabulary, f"token {highest} is outside the vocabulary"
-        )
+        require(highest < model.vocabulary, f"token {highest} is outside the vocabulary")
 
     def check_proofs(self) -> None:
         equations: dict[Part, Terms] = {}
@@ -143,27 +127,16 @@ class Audit:
             for part, terms in equations.items():
                 if len(equations) == 1 or not is_identity(combination(terms)):
                     reasons[part] = "the proof does not hold"
-        self.failed_layers = {
-            part.layer for part in reasons.keys() & self.archive.proofs.keys()
-        }
-        require(
-            not reasons, "; ".join(f"layer {p}: {reasons[p]}" for p in sorted(reasons))
-        )
+        self.failed_layers = {part.layer for part in reasons.keys() & self.archive.proofs.keys()}
+        require(not reasons, "; ".join(f"layer {p}: {reasons[p]}" for p in sorted(reasons)))
 
     def check_ending(self) -> None:
         statement = self.statement
-        ends = [
-            token in self.card.description.end_tokens
-            for token in statement.answer_tokens
-        ]
-        require(
-            len(ends) <= statement.max_tokens, "the answer is longer than its limit"
-        )
+        ends = [token in self.card.description.end_tokens for token in statement.answer_tokens]
+        require(len(ends) <= statement.max_tokens, "the answer is longer than its limit")
         require(not any(ends[:-1]), "the answer goes on after an end token")
         require(statement.stopped_by_token == ends[-1], "the reason to stop is wrong")
-        require(
-            ends[-1] or len(ends) == statement.max_tokens, "the answer is cut short"
-        )
+        require(ends[-1] or len(ends) == statement.max_tokens, "the answer is cut short")
 
     def check_input_and_output(self) -> None:
         statement = self.statement
@@ -173,45 +146,25 @@ class Audit:
         self.check_ending()
         require(statement.nonce or not statement.temperature, "sampling needs a nonce")
         answer = statement.answer_tokens
-        require(
-            tokenizer.decode(answer) == statement.answer,
-            "the answer is not its tokens' text",
-        )
+        require(tokenizer.decode(answer) == statement.answer, "the answer is not its tokens' text")
         last = commit(answer, self.manifest.output_blinder)
-        require(
-            last == self.manifest.layers[-1].boundary,
-            "the last boundary is not the answer",
-        )
+        require(last == self.manifest.layers[-1].boundary, "the last boundary is not the answer")
         if opening:
             opened = commit(opening.prompt_tokens, opening.blinder)
-            require(
-                len(opening.prompt_tokens) == statement.prompt_length,
-                "the lengths differ",
-            )
-            require(
-                opened == statement.prompt_commitment,
-                "the opening is of another prompt",
-            )
+            require(len(opening.prompt_tokens) == statement.prompt_length, "the lengths differ")
+            require(opened == statement.prompt_commitment, "the opening is of another prompt")
         if shown := opening or (None if statement.is_private else statement):
             same = tokenizer.encode(shown.prompt) == shown.prompt_tokens
             require(same, "the prompt is not its tokens' text")
 
     def check_expectations(self) -> None:
-        require(
-            self.statement.is_private or not self.expected.opening,
-            "the prompt is not private",
-        )
+        require(self.statement.is_private or not self.expected.opening, "the prompt is not private")
 
     def check_challenge(self) -> None:
         if challenge := self.expected.challenge:
             manifest, count = self.manifest, len(self.manifest.layers)
             chain = manifest.computed_chain()[count - 1]
-            digests = [
-                manifest.model_id,
-                self.statement.digest(),
-                chain,
-                manifest.middles(),
-            ]
+            digests = [manifest.model_id, self.statement.digest(), chain, manifest.middles()]
             same = digests == challenge.digests and count == challenge.layer_count
             require(same, "this is not the run that was challenged")
 
@@ -231,7 +184,4 @@ class Audit:
                 obstacles.append(obstacle)
         if obstacles:
             raise obstacles[0]
-        require(
-            any(trusted) or not authorities,
-            "no time stamp is from the expected authority",
-        )
+        require(any(trusted) or not authorities, "no time stamp is from the expected authority")

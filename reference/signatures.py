@@ -8,9 +8,7 @@ from pathlib import Path
 from documents import as_saved
 from notation import Malformed, require
 
-ED25519_KEY = bytes.fromhex(
-    "302a300506032b6570032100"
-)  # a SubjectPublicKeyInfo, up to the key
+ED25519_KEY = bytes.fromhex("302a300506032b6570032100")  # a SubjectPublicKeyInfo, up to the key
 EDWARDS_P = (1 << 255) - 19
 EDWARDS_D = -121665 * pow(121666, -1, EDWARDS_P)
 
@@ -37,9 +35,7 @@ def openssl(command: str, **files: bytes) -> bytes | None:
 
 def need_ed25519() -> None:
     if openssl("genpkey -algorithm ed25519") is None:
-        raise Malformed(
-            "this host's OpenSSL offers no Ed25519, so it cannot check a signature"
-        )
+        raise Malformed("this host's OpenSSL offers no Ed25519, so it cannot check a signature")
 
 
 def read_public_key(pem: bytes) -> bytes:

@@ -13,16 +13,8 @@ from signatures import openssl, run_openssl
 SEQUENCE, FIRST_OPTION = 0x30, 0xA0
 SHA1, SHA256 = bytes.fromhex("2b0e03021a"), bytes.fromhex("608648016503040201")
 NIST_HASHES = {1: "sha256", 2: "sha384", 3: "sha512", 4: "sha224", 5: "sha512_224"}
-NIST_HASHES |= {
-    6: "sha512_256",
-    7: "sha3_224",
-    8: "sha3_256",
-    9: "sha3_384",
-    10: "sha3_512",
-}
-HASHES = {SHA256[:-1] + bytes([last]): name for last, name in NIST_HASHES.items()} | {
-    SHA1: "sha1"
-}
+NIST_HASHES |= {6: "sha512_256", 7: "sha3_224", 8: "sha3_256", 9: "sha3_384", 10: "sha3_512"}
+HASHES = {SHA256[:-1] + bytes([last]): name for last, name in NIST_HASHES.items()} | {SHA1: "sha1"}
 SIGNED_DATA = bytes.fromhex("2a864886f70d010702")
 CONTENT_TYPE = bytes.fromhex("2a864886f70d010903")
 TST_INFO = bytes.fromhex("2a864886f70d0109100104")
@@ -31,20 +23,10 @@ CERTIFICATE_IDS = {  # each attribute, and its usual hash
     bytes.fromhex("2a864886f70d010910022f"): SHA256,
 }
 ALTERNATIVE_NAMES = bytes.fromhex("551d11")
-TEXT_CODINGS = {
-    0x0C: "utf-8",
-    0x13: "ascii",
-    0x14: "latin-1",
-    0x16: "ascii",
-    0x1E: "utf-16-be",
-}
+TEXT_CODINGS = {0x0C: "utf-8", 0x13: "ascii", 0x14: "latin-1", 0x16: "ascii", 0x1E: "utf-16-be"}
 REFUTED = re.compile(rb":(verification failure|content verify error|attribute error):")
-UNABLE = re.compile(
-    rb":(unsupported|fetch failed|unknown (signature|message digest) algorithm):"
-)
-PEM = re.compile(
-    rb"-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----.*?-----END[^\n]*", re.DOTALL
-)
+UNABLE = re.compile(rb":(unsupported|fetch failed|unknown (signature|message digest) algorithm):")
+PEM = re.compile(rb"-----BEGIN (?:TRUSTED |X509 )?CERTIFICATE-----.*?-----END[^\n]*", re.DOTALL)
 
 
 class Value(NamedTuple):
@@ -60,11 +42,7 @@ class Value(NamedTuple):
 
     @property
     def octets(self) -> bytes:
-        return (
-            b"".join(part.octets for part in self.parts)
-            if self.tag & 0x20
-            else self.content
-        )
+        return b"".join(part.octets for part in self.parts) if self.tag & 0x20 else self.content
 
 
 def first_value(ber: bytes) -> Value:
@@ -98,11 +76,7 @@ def read_authorities(file: bytes) -> bytes:
     """The certificates, in PEM."""
     try:
         is_der = file[0] == SEQUENCE and file[1] > 0x80
-        pem = (
-            as_pem([value.whole for value in values(file)])
-            if is_der
-            else as_saved(file)
-        )
+        pem = as_pem([value.whole for value in values(file)]) if is_der else as_saved(file)
     except (IndexError, ValueError):
         pem = b""
     if openssl("x509 -noout -in pem", pem=pem) is None:
@@ -119,15 +93,33 @@ def comparable(name: Value) -> list[set[tuple[bytes, str]]]:
         utf8 = value.content.decode(TEXT_CODINGS[value.tag]).encode()
         return b" ".join(utf8.lower().split()).decode()
 
-    return [
-        {(a.parts[0].content, text(a.parts[1])) for a in step.parts}
-        for step in name.parts
-    ]
+    return [{(a.parts[0].content, text(a.parts[1])) for a in step.parts} for step in name.parts]
+
+
+def fields_of(certificate: bytes) -> list[Value]:
+    """Serial number, signature scheme, issuer, validity, subject, key, and perhaps more."""
+    fields = first_value(certificate).parts[0].parts
+    return fields[1:] if fields[0].tag == FIRST_OPTION else fields
+
+
+def chain_needs_more(certificate: bytes, known: list[bytes]) -> bool:
+    """Whether a link above it has a scheme or key that openssl lacks, and so passes over."""
+    issuer = comparable(fields_of(certificate)[2])
+    above = [other for other in known if comparable(fields_of(other)[4]) == issuer]
+    text = openssl("x509 -inform DER -in der -noout -text", der=certificate) or b""
+    if above and re.search(rb"Signature Algorithm: [0-9]", text):
+        return True
+    rest = [other for other in known if other not in above]
+    return any(
+        not openssl("x509 -inform DER -in der -noout -pubkey", der=other)
+        or chain_needs_more(other, rest)
+        for other in above
+    )
 
 
 def has_name(certificate: bytes, name: Value) -> bool:
-    fields = first_value(certificate).parts[0].parts
-    subject = fields[5 if fields[0].tag == FIRST_OPTION else 4]
+    fields = fields_of(certificate)
+    subject = fields[4]
     extensions = fields[-1].parts[0].parts if fields[-1].tag == 0xA3 else []
     names = [Value(0xA4, subject.whole, b"")]
     for extension in extensions:
@@ -135,40 +127,26 @@ def has_name(certificate: bytes, name: Value) -> bool:
             names += extension.parts[-1].parts[0].parts
     if name.tag != 0xA4:
         return name in names
-    return any(
-        n.tag == 0xA4 and comparable(n.parts[0]) == comparable(name.parts[0])
-        for n in names
-    )
+    return any(n.tag == 0xA4 and comparable(n.parts[0]) == comparable(name.parts[0]) for n in names)
 
 
 class Stamp:
     def __init__(self, reply: bytes) -> None:
         (outer,) = values(reply)
         status, token = outer.parts
-        require(
-            status.parts[0].whole in (b"\2\1\0", b"\2\1\1"),
-            "a time stamp is not granted",
-        )
+        require(status.parts[0].whole in (b"\2\1\0", b"\2\1\1"), "a time stamp is not granted")
         self.token = token.whole
-        if outer.tag != SEQUENCE or not openssl(
-            "cms -cmsout -inform DER -in t", t=self.token
-        ):
+        if outer.tag != SEQUENCE or not openssl("cms -cmsout -inform DER -in t", t=self.token):
             raise ValueError("the token is not CMS")
         kind, content = token.parts
         _version, algorithms, signed, *options, signers = content.parts[0].parts
-        require(
-            len(algorithms.parts) <= 8, "a time stamp lists too many hash functions"
-        )
+        require(len(algorithms.parts) <= 8, "a time stamp lists too many hash functions")
         kinds = kind.content, signed.parts[0].content
         require(kinds == (SIGNED_DATA, TST_INFO), "a reply holds no time stamp")
-        carried = [
-            c for option in options if option.tag == FIRST_OPTION for c in option.parts
-        ]
+        carried = [c for option in options if option.tag == FIRST_OPTION for c in option.parts]
         self.certificates = [c.whole for c in carried if c.tag == SEQUENCE]
         (signer,) = signers.parts
-        self.attributes = (
-            signer.parts[3].parts if signer.parts[3].tag == FIRST_OPTION else []
-        )
+        self.attributes = signer.parts[3].parts if signer.parts[3].tag == FIRST_OPTION else []
         info = first_value(signed.parts[1].parts[0].octets)
         version, _policy, imprint, _serial, time, *rest = info.parts
         require(version.content == b"\1", "a time stamp is not of version 1")
@@ -179,12 +157,7 @@ class Stamp:
         self.names = [value.parts[0] for value in rest if value.tag == FIRST_OPTION]
 
     def signed(self, kind: bytes) -> list[Value]:
-        return [
-            v
-            for a in self.attributes
-            if a.parts[0].content == kind
-            for v in a.parts[1].parts
-        ]
+        return [v for a in self.attributes if a.parts[0].content == kind for v in a.parts[1].parts]
 
     def signs_id_of(self, certificate: bytes) -> bool:
         fits = []
@@ -198,12 +171,8 @@ class Stamp:
                 except (IndexError, ValueError):
                     return False
                 if algorithm not in HASHES:
-                    raise Malformed(
-                        "a time stamp's certificate id has an unknown hash function"
-                    )
-                fits.append(
-                    hashlib.new(HASHES[algorithm], certificate).digest() == stated
-                )
+                    raise Malformed("a time stamp's certificate id has an unknown hash function")
+                fits.append(hashlib.new(HASHES[algorithm], certificate).digest() == stated)
         return bool(fits) and all(fits)
 
     def verify_under(self, certificate: bytes) -> tuple[bool, bytes]:
@@ -221,16 +190,14 @@ class Stamp:
                 named[certificate] = holds, said
         if not named:
             return None
-        signer = (
-            max(named, key=self.signs_id_of) if len(named) > 1 else next(iter(named))
-        )
+        signer = max(named, key=self.signs_id_of) if len(named) > 1 else next(iter(named))
         holds, said = named[signer]
         if not holds and (UNABLE.search(said) or not REFUTED.search(said)):
             raise Malformed("this host's OpenSSL cannot check a time stamp's signature")
         require(holds, "a time stamp's signature is false")
         return signer
 
-    def leads_to(self, signer: bytes, authorities: bytes) -> bool:
+    def leads_to(self, signer: bytes, authorities: bytes, given: list[bytes]) -> bool:
         result = run_openssl(
             f"verify -purpose timestampsign -partial_chain -attime {self.time} -trusted given "
             "-untrusted known signer",
@@ -238,10 +205,10 @@ class Stamp:
             known=authorities + b"\n" + as_pem(self.certificates),
             signer=as_pem([signer]),
         )
-        if result.returncode != 0 and UNABLE.search(result.stderr):
-            raise Malformed(
-                "this host's OpenSSL cannot check a time stamp's certificates"
-            )
+        if result.returncode != 0 and (
+            UNABLE.search(result.stderr) or chain_needs_more(signer, given + self.certificates)
+        ):
+            raise Malformed("this host's OpenSSL cannot check a time stamp's certificates")
         return result.returncode == 0
 
 
@@ -254,19 +221,16 @@ def check_stamp(reply: bytes, manifest: bytes, authorities: bytes | None) -> boo
     if stamp.hash is None or stamp.hash not in ("sha256", "sha384", "sha512"):
         raise Rejected("a time stamp's imprint has another hash function")
     require(
-        hashlib.new(stamp.hash, manifest).digest() == stamp.digest,
-        "a stamp is for other bytes",
+        hashlib.new(stamp.hash, manifest).digest() == stamp.digest, "a stamp is for other bytes"
     )
-    given = [
-        openssl("x509 -in pem -outform DER", pem=p)
-        for p in PEM.findall(authorities or b"")
-    ]
-    signer = stamp.find_signer([certificate for certificate in given if certificate])
+    decoded = [openssl("x509 -in pem -outform DER", pem=p) for p in PEM.findall(authorities or b"")]
+    given = [certificate for certificate in decoded if certificate]
+    signer = stamp.find_signer(given)
     if signer is None or not authorities:
         return False
     return (
         [value.content for value in stamp.signed(CONTENT_TYPE)] == [TST_INFO]
         and all(has_name(signer, name) for name in stamp.names)
         and stamp.signs_id_of(signer)
-        and stamp.leads_to(signer, authorities)
+        and stamp.leads_to(signer, authorities, given)
     )

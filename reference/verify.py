@@ -35,26 +35,12 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     add("archive", metavar="ARCHIVE")
     add("--model", metavar="ID|CARD", required=True, help="the model that you expect")
     add("--opening", metavar="FILE", help="check and show a private prompt")
-    add(
-        "--signer",
-        metavar="KEY.pub",
-        action="append",
-        default=[],
-        help="expect its signature",
-    )
-    add(
-        "--tsa-ca",
-        metavar="CERT.pem",
-        help="expect a time stamp under these certificates",
-    )
+    add("--signer", metavar="KEY.pub", action="append", default=[], help="expect its signature")
+    add("--tsa-ca", metavar="CERT.pem", help="expect a time stamp under these certificates")
     add("--json", action="store_true", help="print one JSON object")
     some = parser.add_mutually_exclusive_group()
-    some.add_argument(
-        "--layers", metavar="LIST", help="check just these, as in 0,3,5-7,9.mlp"
-    )
-    some.add_argument(
-        "--challenge", metavar="FILE", help="check the reply to this challenge"
-    )
+    some.add_argument("--layers", metavar="LIST", help="check just these, as in 0,3,5-7,9.mlp")
+    some.add_argument("--challenge", metavar="FILE", help="check the reply to this challenge")
     return parser.parse_args(words)
 
 
@@ -96,12 +82,7 @@ def verify(arguments: argparse.Namespace) -> Report:
         expected = expectations(arguments)
         audit = Audit(Archive(read(arguments.archive)), expected)
     except (Malformed, OSError) as error:
-        return {
-            "verdict": "error",
-            "reason": str(error),
-            "failed_checks": [],
-            "failed_layers": [],
-        }
+        return {"verdict": "error", "reason": str(error), "failed_checks": [], "failed_layers": []}
     statement, failures = audit.statement, sorted(audit.failures.items())
     reasons = failures or audit.obstacles.items()
     shown = expected.opening if statement.is_private else statement
@@ -130,14 +111,7 @@ def main() -> int:
     if arguments.json:
         print(json.dumps(report))
     else:  # in JSON's escapes, so that an archive's text cannot drive the terminal
-        for key in (
-            "model_id",
-            "prompt",
-            "answer",
-            "max_tokens",
-            "temperature",
-            "nonce",
-        ):
+        for key in ("model_id", "prompt", "answer", "max_tokens", "temperature", "nonce"):
             if key in report:
                 print(f"{key:12}{json.dumps(report[key])}")
         line = verdict.upper() + (

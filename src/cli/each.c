@@ -68,7 +68,7 @@ static nzk_status find_clash(const plan *plans, const nzk_arguments *arguments, 
 
 static nzk_status check_folder(const nzk_arguments *arguments, const char *suffix, nzk_error *error)
 {
-    plan *plans = calloc(arguments->operand_count, sizeof *plans);
+    plan *plans = calloc(arguments->operand_count + 1, sizeof *plans);
     if (plans == NULL)
         return nzk_no_memory(error);
     bool planned = true;

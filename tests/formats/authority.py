@@ -16,11 +16,7 @@ def der(tag: int, *parts: bytes) -> bytes:
     content = b"".join(parts)
     size = len(content)
     width = (size.bit_length() + 7) // 8
-    length = (
-        bytes([size])
-        if size < 128
-        else bytes([128 + width]) + size.to_bytes(width, "big")
-    )
+    length = bytes([size]) if size < 128 else bytes([128 + width]) + size.to_bytes(width, "big")
     return bytes([tag]) + length + content
 
 
@@ -37,9 +33,7 @@ def oid(text: str) -> bytes:
 
 
 def name(common: str, string_type: int = 0x0C) -> bytes:
-    return sequence(
-        der(0x31, sequence(oid("550403"), der(string_type, common.encode())))
-    )
+    return sequence(der(0x31, sequence(oid("550403"), der(string_type, common.encode()))))
 
 
 def attribute(kind: str, value: bytes) -> bytes:
@@ -47,22 +41,18 @@ def attribute(kind: str, value: bytes) -> bytes:
 
 
 PKCS = "2a864886f70d01"
-TST_INFO, DATA, UNKNOWN = (
-    oid(PKCS + "09100104"),
-    oid(PKCS + "0701"),
-    sequence(oid("2a0304")),
-)
+TST_INFO, DATA, UNKNOWN = (oid(PKCS + "09100104"), oid(PKCS + "0701"), sequence(oid("2a0304")))
 SHA256, SHA512 = (sequence(oid("6086480165030402" + last)) for last in ("01", "03"))
 RSA = sequence(oid(PKCS + "0101"), der(5))
 MASK = sequence(oid(PKCS + "0108"), SHA256)
 PSS = sequence(
-    oid(PKCS + "010a"),
-    sequence(der(0xA0, SHA256), der(0xA1, MASK), der(0xA2, number(32))),
+    oid(PKCS + "010a"), sequence(der(0xA0, SHA256), der(0xA1, MASK), der(0xA2, number(32)))
 )
 # Each certifies the same key. Its serial number is its place here, counted from 1.
 USAGES = {
     "tsa": "critical,timeStamping",
     "renewed": "critical,timeStamping",
+    "novel": "critical,timeStamping",
     "lax": "timeStamping",
     "broad": "critical,timeStamping,serverAuth",
     "server": "critical,serverAuth",
@@ -91,7 +81,9 @@ def make_certificates() -> None:
 
 
 def certificate(file: str) -> bytes:
-    return ssl.PEM_cert_to_DER_cert(Path(f"{file}.pem").read_text())
+    encoded = ssl.PEM_cert_to_DER_cert(Path(f"{file}.pem").read_text())
+    ecdsa, unassigned = oid("2a8648ce3d040302"), oid("2a8648ce3d04037f")
+    return encoded.replace(ecdsa, unassigned) if file == "novel" else encoded
 
 
 @dataclass
@@ -113,9 +105,7 @@ class Reply:
     false_content: bool = False
 
     def info(self, manifest: bytes) -> bytes:
-        moment = time.strftime(
-            "%Y%m%d%H%M%S.25Z", time.gmtime(START + self.days * 86400)
-        )
+        moment = time.strftime("%Y%m%d%H%M%S.25Z", time.gmtime(START + self.days * 86400))
         return sequence(
             number(1),
             oid("2a0304"),
@@ -127,19 +117,13 @@ class Reply:
 
     def attributes(self, info: bytes) -> bytes:
         files = (self.signer,) if self.ids is None else self.ids
-        hashes = [
-            hashlib.new(self.id_hash, certificate(file)).digest() for file in files
-        ]
+        hashes = [hashlib.new(self.id_hash, certificate(file)).digest() for file in files]
         named = SHA512 if self.id_hash == "sha512" else b""
-        ids = sequence(
-            sequence(*(sequence(named, der(4, digest)) for digest in hashes))
-        )
+        ids = sequence(sequence(*(sequence(named, der(4, digest)) for digest in hashes)))
         listed = [
             attribute("0903", self.signed_type),
             attribute("0904", der(4, hashlib.sha256(info).digest())),
-            attribute("0910020c" if self.id_hash == "sha1" else "0910022f", ids)
-            if files
-            else b"",
+            attribute("0910020c" if self.id_hash == "sha1" else "0910022f", ids) if files else b"",
         ]
         return b"".join(sorted(listed))
 
@@ -148,15 +132,11 @@ class Reply:
         attributes = self.attributes(
             replace(self, days=0).info(manifest) if self.false_content else info
         )
-        padding = "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:32" * (
-            self.scheme == PSS
-        )
+        padding = "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:32" * (self.scheme == PSS)
         signed = b"other" if self.false_signature else der(0x31, attributes)
         by_serial = sequence(name("Root"), number(list(USAGES).index(self.signer) + 1))
         signer = sequence(
-            number(3) + der(0x80, b"\x01\x23")
-            if self.by_key_id
-            else number(1) + by_serial,
+            number(3) + der(0x80, b"\x01\x23") if self.by_key_id else number(1) + by_serial,
             self.digest,
             der(0xA0, attributes),
             self.scheme,
@@ -183,50 +163,26 @@ CASES = [
     ("pss", Reply(scheme=PSS), "trusted", ""),
     ("extra-id", Reply(ids=("tsa", "server"), id_hash="sha1"), "trusted", ""),
     ("id-in-sha512", Reply(id_hash="sha512"), "trusted", ""),
-    (
-        "attribute-certificate",
-        Reply(attribute_certificate=der(0xA1, UNKNOWN)),
-        "trusted",
-        "",
-    ),
+    ("attribute-certificate", Reply(attribute_certificate=der(0xA1, UNKNOWN)), "trusted", ""),
     ("key-id", Reply(by_key_id=True, also_carried=("server", "root")), "trusted", ""),
     ("own-name", Reply(authority=der(0xA4, name("clock", 0x13))), "trusted", ""),
     ("alternative-name", Reply(authority=der(0x82, b"clock.example")), "trusted", ""),
-    (
-        "other-name",
-        Reply(authority=der(0xA4, name("Watch"))),
-        "untrusted",
-        "names an authority",
-    ),
+    ("other-name", Reply(authority=der(0xA4, name("Watch"))), "untrusted", "names an authority"),
     ("no-id", Reply(ids=()), "untrusted", "does not sign its certificate's id"),
     ("other-id", Reply(ids=("renewed", "tsa")), "untrusted", "another certificate"),
-    (
-        "other-sha1-id",
-        Reply(ids=("renewed",), id_hash="sha1"),
-        "untrusted",
-        "another certificate",
-    ),
-    (
-        "signed-as-data",
-        Reply(signed_type=DATA),
-        "untrusted",
-        "not signed as a time stamp",
-    ),
+    ("other-sha1-id", Reply(ids=("renewed",), id_hash="sha1"), "untrusted", "another certificate"),
+    ("signed-as-data", Reply(signed_type=DATA), "untrusted", "not signed as a time stamp"),
     ("usage-not-critical", Reply(signer="lax"), "untrusted", "purpose"),
     ("two-usages", Reply(signer="broad"), "untrusted", "purpose"),
     ("other-usage", Reply(signer="server"), "untrusted", "purpose"),
     ("too-early", Reply(days=-1), "untrusted", "not yet valid"),
     ("too-late", Reply(days=3), "untrusted", "expired"),
     ("false-signature", Reply(false_signature=True), "false", "signature is false"),
-    (
-        "false-pss",
-        Reply(scheme=PSS, false_signature=True),
-        "false",
-        "signature is false",
-    ),
+    ("false-pss", Reply(scheme=PSS, false_signature=True), "false", "signature is false"),
     ("false-content", Reply(false_content=True), "false", "signature is false"),
     ("data", Reply(content_type=DATA), "false", "not a time stamp"),
     ("not-granted", Reply(status=2), "false", "refused"),
+    ("unknown-chain", Reply(signer="novel"), "unknown-chain", "cannot check"),
     ("unknown-hash", Reply(digest=UNKNOWN), "unknown", "cannot check"),
     ("unknown-scheme", Reply(scheme=UNKNOWN), "unknown", "cannot check"),
 ]
@@ -237,6 +193,4 @@ if __name__ == "__main__":
         Path(f"{case}.tsr").write_bytes(reply.encode(Path(sys.argv[1]).read_bytes()))
         print(case, outcome, reason)
     words = sequence(der(0x0C, b"no credit\x1b[2J"))
-    Path("refusal.tsr").write_bytes(
-        sequence(sequence(number(2), words, der(3, b"\x07\x80")))
-    )
+    Path("refusal.tsr").write_bytes(sequence(sequence(number(2), words, der(3, b"\x07\x80"))))

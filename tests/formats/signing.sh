@@ -28,8 +28,8 @@ signatures_in() { tar --zstd -tf "$1" | grep -c '^signatures/'; }
 
 test_each_kind_of_stamp_is_judged_as_the_rfcs_say() {
     local name outcome reason
-    local -A expecting=([trusted]=3 [untrusted]=1 [false]=1 [unknown]=2)
-    local -A unasked=([trusted]=3 [untrusted]=3 [false]=1 [unknown]=2)
+    local -A expecting=([trusted]=3 [untrusted]=1 [false]=1 [unknown]=2 [unknown-chain]=2)
+    local -A unasked=([trusted]=3 [untrusted]=3 [false]=1 [unknown]=2 [unknown-chain]=3)
     mkdir signatures
     while read -r name outcome reason; do
         cp "../$name.tsr" signatures/000.tsr
@@ -54,7 +54,7 @@ for name, expected, *_ in map(str.split, Path("cases").read_text().splitlines())
         found = "trusted" if trusted else "untrusted"
     except (Rejected, Malformed) as reason:
         found = "false" if isinstance(reason, Rejected) else "unknown"
-    assert found == expected, (name, found)
+    assert found == expected.removesuffix("-chain"), (name, found)
 END
 }
 
