@@ -2,6 +2,9 @@
 
 #include "prover/analysis/commands.h"
 #include "prover/commands/commands.h"
+#include "prover/memory.h"
+#include "src/terminal/memory.h"
+#include "src/terminal/terminal.h"
 
 int main(int argc, char **argv)
 {
@@ -18,5 +21,10 @@ int main(int argc, char **argv)
     };
     /* Each line leaves at once, and the call that printed it learns why it could not. */
     (void)setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
-    return nzk_program_main(&program, argc, argv);
+    if (!nzk_memory_claim_stack()) {
+        (void)fputs("nzk-prover: out of memory\n", stderr);
+        return NZK_EXIT_ERROR;
+    }
+    nzk_memory_guard_start(program.name, NULL);
+    return nzk_memory_guard_end(nzk_program_main(&program, argc, argv));
 }

@@ -3,6 +3,7 @@
 #include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -95,21 +96,28 @@ nzk_memory_bound nzk_memory_tightest(const nzk_memory_plan *plan)
     return tightest;
 }
 
-/* The main thread's stack grows on demand. Once the heap has taken all addresses it cannot, and
- * that is a SIGSEGV where a failed allocation would have been a message. */
-__attribute__((noinline)) static void claim_stack(void)
+__attribute__((noinline)) static void touch_stack(void)
 {
     volatile char depth[STACK_CLAIMED];
     for (size_t at = sizeof depth; at > 0; at -= 4096)
         depth[at - 1] = 0;
 }
 
+bool nzk_memory_claim_stack(void)
+{
+    const size_t twice = (size_t)2 * STACK_CLAIMED, limit = nzk_process_limit(RLIMIT_AS);
+    if (limit == SIZE_MAX || nzk_process_limit(RLIMIT_STACK) <= twice)
+        return true;
+    void *trial = mmap(NULL, twice, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (trial == MAP_FAILED)
+        return false;
+    munmap(trial, twice);
+    touch_stack();
+    return true;
+}
+
 void nzk_memory_keep_scratch(void)
 {
-    const size_t twice = (size_t)2 * STACK_CLAIMED;
-    if (nzk_process_limit(RLIMIT_AS) != SIZE_MAX && nzk_process_limit(RLIMIT_STACK) > twice &&
-        left_of(nzk_memory_tightest(&(nzk_memory_plan){.total = SIZE_MAX})) > twice)
-        claim_stack();
 #ifdef M_MMAP_THRESHOLD
     if (process_limit() != SIZE_MAX) {
         mallopt(M_ARENA_MAX, 1); /* every further one reserves 64 MiB of addresses */

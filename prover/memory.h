@@ -28,6 +28,10 @@ typedef struct {
 
 nzk_memory_bound nzk_memory_tightest(const nzk_memory_plan *plan);
 
+/* The main thread's stack grows on demand. Under `ulimit -v` the heap may have taken all addresses
+ * by then, which is a SIGSEGV. So this grows it now; false if there is no room even now. */
+bool nzk_memory_claim_stack(void);
+
 /* Has the allocator keep the scratch space that one layer frees for the next, which would otherwise
  * fault its pages in again; but not under `ulimit -v` or -d. Call it before any thread starts. */
 void nzk_memory_keep_scratch(void);

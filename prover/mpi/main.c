@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "prover/commands/commands.h"
+#include "prover/memory.h"
 #include "prover/mpi/ranks.h"
 #include "src/terminal/terminal.h"
 
@@ -53,6 +54,7 @@ int main(int argc, char **argv)
         .commands = commands,
     };
     (void)setvbuf(stdout, NULL, _IOLBF, BUFSIZ); /* as in nzk-prover */
+    (void)nzk_memory_claim_stack(); /* with no room for that, MPI cannot start either */
     nzk_error error;
     nzk_status status = nzk_ranks_join(&team, &argc, &argv, &error);
     if (team.rank != 0)
