@@ -56,9 +56,11 @@ include src/field/module.am
 include src/curve/module.am
 include src/commit/module.am
 include src/numbers/module.am
-include src/proof/module.am
 include src/model/module.am
+include src/relation/module.am
+include src/sumcheck/module.am
 include src/layers/module.am
+include src/proof1/module.am
 include src/statement/module.am
 include src/tokenizer/module.am
 include src/terminal/module.am

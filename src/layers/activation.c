@@ -1,5 +1,6 @@
-/* GELU and SiLU. An input beyond the table is moved into its outer zone by whole zones, which is
- * exact because the function is a line there. */
+/* GELU and SiLU: out = value + slope distance, on the line of the anchor at or below the input. An
+ * input beyond the table is moved into its outer zone by whole zones, which is exact because the
+ * function is a line there. docs/protocol/layers.md, "GELU and SiLU". */
 #include "src/layers/anchors.h"
 #include "src/layers/gadgets.h"
 #include "src/layers/tables.h"
@@ -15,7 +16,12 @@ static const nzk_table *overflow_table(nzk_arena *arena, int64_t most)
         overflows[key] = sum - sides[key];
     }
     nzk_table *table = nzk_new(arena, nzk_table, 1);
-    *table = (nzk_table){size, 2, {overflows, sides}, most + 1, {1, 1}};
+    *table = (nzk_table){.size = size,
+                         .width = 2,
+                         .columns = {overflows, sides},
+                         .first_key = most + 1,
+                         .key_steps = {1, 1},
+                         .commonest = (size_t)most + 1};
     return table;
 }
 
@@ -34,8 +40,12 @@ static nzk_tensor *overflow_of(nzk_relation *relation, nzk_tensor *x, unsigned s
     return nzk_witness(relation, "activation.overflow", x->rows, x->columns, cells);
 }
 
-static nzk_fixed activate(nzk_builder *builder, nzk_fixed x, const nzk_activation_table *anchors)
+nzk_fixed nzk_activate(nzk_builder *builder, nzk_fixed x)
 {
+    static const nzk_activation_table *(*const tables[])(void) = {
+        [NZK_GELU] = nzk_gelu_table, [NZK_SILU] = nzk_silu_table};
+    const nzk_activation_table *anchors =
+        tables[nzk_traits_of(builder->description->architecture)->activation]();
     nzk_relation *relation = builder->relation;
     unsigned kept = anchors->step_bits + NZK_ACTIVATION_FINE_BITS, dropped = x.fraction - kept;
     unsigned step_shift = NZK_ACTIVATION_FINE_BITS + dropped;
@@ -47,7 +57,7 @@ static nzk_fixed activate(nzk_builder *builder, nzk_fixed x, const nzk_activatio
     nzk_wide start = NZK_ACTIVATION_ENTRIES / 2 * nzk_two_to(step_shift) + nzk_two_to(dropped - 1);
     nzk_tensor *place = nzk_sum(relation, start, {1, x.tensor});
     nzk_anchor anchor = {.overflow = overflow_of(relation, place, step_shift, anchors->zone)};
-    nzk_read_anchor(&anchor, relation, "activation", place, &anchors->table, anchors->zone,
+    nzk_read_anchor(&anchor, builder, "activation", place, &anchors->table, anchors->zone,
                     NZK_ACTIVATION_FINE_BITS, dropped);
     int64_t most = INT64_C(1) << (nzk_format_of(builder, NZK_NUMBER_ACTIVATION).range - 1);
     nzk_require_entry(relation, "activation.side", overflow_table(relation->arena, most),
@@ -58,15 +68,5 @@ static nzk_fixed activate(nzk_builder *builder, nzk_fixed x, const nzk_activatio
                 {anchors->zone * nzk_two_to(NZK_ACTIVATION_FINE_BITS), anchor.overflow});
     nzk_tensor *line =
         nzk_sum(relation, 0, {1, anchor.value}, {1, nzk_product(relation, anchor.slope, distance)});
-    return (nzk_fixed){nzk_committed(relation, "activation", line), kept + NZK_SLOPE_FRACTION};
-}
-
-nzk_fixed nzk_apply_gelu(nzk_builder *builder, nzk_fixed x)
-{
-    return activate(builder, x, nzk_gelu_table());
-}
-
-nzk_fixed nzk_apply_silu(nzk_builder *builder, nzk_fixed x)
-{
-    return activate(builder, x, nzk_silu_table());
+    return nzk_exact(builder, "activation", (nzk_fixed){line, kept + NZK_SLOPE_FRACTION});
 }

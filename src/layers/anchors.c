@@ -20,9 +20,10 @@ static nzk_tensor *column_at(nzk_relation *relation, const char *name, const nzk
     return nzk_witness(relation, name, index->rows, index->columns, cells);
 }
 
-void nzk_read_anchor(nzk_anchor *anchor, nzk_relation *relation, const char *name, nzk_tensor *x,
+void nzk_read_anchor(nzk_anchor *anchor, nzk_builder *builder, const char *name, nzk_tensor *x,
                      const nzk_table *table, int64_t zone, unsigned fine_bits, unsigned dropped)
 {
+    nzk_relation *relation = builder->relation;
     nzk_wide step = nzk_two_to(fine_bits + dropped);
     x = nzk_sum(relation, 0, {1, x}, {-zone * step, anchor->overflow});
     nzk_tensor *index = anchor->index =
@@ -32,8 +33,9 @@ void nzk_read_anchor(nzk_anchor *anchor, nzk_relation *relation, const char *nam
     x = nzk_sum(relation, 0, {1, x}, {-step, index});
     anchor->fine = nzk_ranged(relation, nzk_part(relation, name, "fine"), x->rows, x->columns,
                               shifted(relation, x, dropped), (nzk_range){0, fine_bits});
-    nzk_require_below(relation, nzk_part(relation, name, "remainder"),
-                      nzk_sum(relation, 0, {1, x}, {-nzk_two_to(dropped), anchor->fine}), dropped);
+    builder->gadgets->remainder(relation, nzk_part(relation, name, "remainder"),
+                                nzk_sum(relation, 0, {1, x}, {-nzk_two_to(dropped), anchor->fine}),
+                                dropped);
 
     anchor->value = column_at(relation, nzk_part(relation, name, "value"), table, 1, index);
     anchor->slope = column_at(relation, nzk_part(relation, name, "slope"), table, 2, index);

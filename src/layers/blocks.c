@@ -1,68 +1,45 @@
-/* The block of each architecture. Which biases it has, and so which kind of norm, follows from its
- * weights in src/model/tensors.c; rotation and grouping follow from its description. */
+/* A block, from its architecture's traits. docs/protocol/layers.md, "Blocks".
+ *     middle = input + attention(norm(input))
+ *     output = middle + down(hidden(norm(middle)))
+ * Which biases it has, and so which kind of norm, follows from its weights in src/model/tensors.c;
+ * rotation and grouping follow from its description. */
 #include "src/layers/gadgets.h"
 
-static nzk_fixed attention(nzk_builder *builder, nzk_fixed input)
+static nzk_fixed first_norm(nzk_builder *builder, nzk_fixed input)
 {
-    builder->shared_norm =
-        nzk_norm(builder, "norm", input, NZK_NORM_GAIN, NZK_NORM_BIAS, NZK_NUMBER_NORM);
+    return nzk_norm(builder, "norm", input, NZK_NORM_GAIN, NZK_NORM_BIAS, NZK_NUMBER_NORM);
+}
+
+nzk_fixed nzk_attention_half(nzk_builder *builder, nzk_fixed input)
+{
+    builder->shared_norm = first_norm(builder, input);
     return nzk_attend(builder, input, builder->shared_norm);
 }
 
-static nzk_fixed mlp_norm(nzk_builder *builder, nzk_fixed middle)
+static nzk_fixed mlp_norm(nzk_builder *builder, nzk_fixed input, nzk_fixed middle)
 {
-    return nzk_norm(builder, "mlp-norm", middle, NZK_MLP_NORM_GAIN, NZK_MLP_NORM_BIAS,
-                    NZK_NUMBER_NORM);
+    if (!nzk_traits_of(builder->description->architecture)->shared_norm)
+        return nzk_norm(builder, "mlp-norm", middle, NZK_MLP_NORM_GAIN, NZK_MLP_NORM_BIAS,
+                        NZK_NUMBER_NORM);
+    /* A half that is proved alone has not seen attention's norm, and computes it again. */
+    if (builder->shared_norm.tensor == NULL)
+        return first_norm(builder, nzk_output_rows(builder, input));
+    return nzk_output_rows(builder, builder->shared_norm);
 }
 
-/* middle + down(hidden) */
-static nzk_fixed project_down(nzk_builder *builder, nzk_fixed middle, nzk_fixed hidden)
+/* activation(up(h)), or with a gate, activation(gate(h)) up(h) */
+static nzk_fixed hidden_of(nzk_builder *builder, nzk_fixed normed)
 {
+    if (!nzk_traits_of(builder->description->architecture)->gated_mlp)
+        return nzk_activate(builder, nzk_linear(builder, normed, NZK_UP, NZK_UP_BIAS));
+    nzk_fixed gate = nzk_activate(builder, nzk_times_matrix(builder, normed, NZK_GATE));
+    nzk_fixed up = nzk_exact(builder, "up", nzk_linear(builder, normed, NZK_UP, NZK_UP_BIAS));
+    return nzk_round(builder, "gated", nzk_multiply(builder, gate, up), NZK_NUMBER_GATED);
+}
+
+nzk_fixed nzk_mlp_half(nzk_builder *builder, nzk_fixed input, nzk_fixed middle)
+{
+    nzk_fixed hidden = hidden_of(builder, mlp_norm(builder, input, middle));
     nzk_fixed update = nzk_linear(builder, hidden, NZK_DOWN, NZK_DOWN_BIAS);
     return nzk_round(builder, "stream", nzk_add(builder, middle, update), NZK_NUMBER_RESIDUAL);
-}
-
-static nzk_fixed gelu_mlp(nzk_builder *builder, nzk_fixed middle, nzk_fixed normed)
-{
-    nzk_fixed up = nzk_linear(builder, normed, NZK_UP, NZK_UP_BIAS);
-    return project_down(builder, middle, nzk_apply_gelu(builder, up));
-}
-
-/* GPT-2: middle + down(gelu(up(norm(middle)))) */
-static nzk_fixed gpt2_mlp(nzk_builder *builder, nzk_fixed input, nzk_fixed middle)
-{
-    (void)input;
-    return gelu_mlp(builder, middle, mlp_norm(builder, middle));
-}
-
-/* LLaMA and Qwen2: middle + down(silu(gate(h)) up(h)), with h = norm(middle) */
-static nzk_fixed llama_mlp(nzk_builder *builder, nzk_fixed input, nzk_fixed middle)
-{
-    (void)input;
-    nzk_fixed normed = mlp_norm(builder, middle);
-    nzk_fixed gate = nzk_apply_silu(builder, nzk_linear(builder, normed, NZK_GATE, NZK_ROLE_COUNT));
-    nzk_fixed up = nzk_exact(builder, "up", nzk_linear(builder, normed, NZK_UP, NZK_ROLE_COUNT));
-    nzk_fixed gated =
-        nzk_round(builder, "gated", nzk_multiply(builder, gate, up), NZK_NUMBER_GATED);
-    return project_down(builder, middle, gated);
-}
-
-/* Phi: middle + down(gelu(up(norm(input)))), with the norm that attention read */
-static nzk_fixed phi_mlp(nzk_builder *builder, nzk_fixed input, nzk_fixed middle)
-{
-    nzk_fixed normed = builder->shared_norm;
-    if (normed.tensor == NULL)
-        normed = nzk_norm(builder, "norm", input, NZK_NORM_GAIN, NZK_NORM_BIAS, NZK_NUMBER_NORM);
-    return gelu_mlp(builder, middle, normed);
-}
-
-const nzk_block_relation *nzk_block_relation_of(nzk_architecture architecture)
-{
-    static const nzk_block_relation relations[NZK_ARCHITECTURE_COUNT] = {
-        [NZK_GPT2] = {attention, gpt2_mlp},
-        [NZK_LLAMA] = {attention, llama_mlp},
-        [NZK_QWEN2] = {attention, llama_mlp},
-        [NZK_PHI] = {attention, phi_mlp},
-    };
-    return &relations[architecture];
 }

@@ -1,4 +1,5 @@
-/* Tokens to the residual stream. */
+/* Tokens to the residual stream: row t is the line of token t in the embedding, plus that of its
+ * position where the model has a table of them. docs/protocol/layers.md, "The embedding". */
 #include "src/layers/gadgets.h"
 
 static void token_ids(int64_t *out, const void *context, size_t row)
@@ -21,7 +22,8 @@ static nzk_tensor *selectors_of(nzk_builder *builder, const uint32_t *tokens, si
         for (size_t v = 0; v < vocabulary; v++)
             cells[t * vocabulary + v] = v == tokens[t];
     }
-    nzk_tensor *prompt = nzk_read_boundary(relation, NZK_INPUT, count, 1, ids);
+    nzk_tensor *prompt =
+        nzk_read_store(relation, NZK_INPUT, builder->first_position, count, 1, ids);
     nzk_tensor *selectors = nzk_witness(relation, "selector", count, vocabulary, cells);
 
     nzk_require_zero(relation, "selector.bit",
@@ -53,15 +55,14 @@ static nzk_tensor *token_lines(nzk_builder *builder, const uint32_t *tokens, siz
         {1, nzk_scatter(relation, answer, count, after_prompt, answer->columns, NZK_SAME)});
 }
 
-nzk_fixed nzk_embed(nzk_builder *builder, const uint32_t *tokens, size_t first_position,
-                    size_t count, size_t hidden)
+nzk_fixed nzk_embed(nzk_builder *builder, const uint32_t *tokens, size_t count, size_t hidden)
 {
     nzk_relation *relation = builder->relation;
     nzk_fixed x = {token_lines(builder, tokens, count, hidden),
                    nzk_format_of(builder, NZK_NUMBER_WEIGHT).fraction};
     if (relation->shape.tensors[NZK_POSITION_EMBEDDING].lines != 0) {
-        const uint32_t *positions =
-            nzk_map_values(relation->arena, (nzk_map){NZK_MAP_SHIFT, first_position, 0}, count);
+        const uint32_t *positions = nzk_map_values(
+            relation->arena, (nzk_map){NZK_MAP_SHIFT, builder->first_position, 0}, count);
         nzk_tensor *lines = nzk_weight_lines(relation, NZK_POSITION_EMBEDDING, positions, count);
         x = nzk_add(builder, x, (nzk_fixed){lines, x.fraction});
     }

@@ -1,7 +1,16 @@
-/* Fixed-point arithmetic: sums, products with weights, rounding and division. */
+/* Fixed-point arithmetic. A rounding or a division commits its quotient y, and is fixed by
+ *     x + D / 2 = y D + remainder,   0 <= remainder < D,
+ * where D is a power of two, or that times a divisor. docs/protocol/layers.md, "Arithmetic". */
 #include <math.h>
 
+#include "src/base/check.h"
 #include "src/layers/gadgets.h"
+
+/* So many of a division remainder's lowest bits take no part in its comparison with the divisor.
+ * Both formats' relations depend on it. */
+enum {
+    UNCOMPARED_BITS = 11
+};
 
 nzk_format nzk_format_of(const nzk_builder *builder, nzk_number number)
 {
@@ -44,14 +53,29 @@ void nzk_check_format(nzk_builder *builder, const char *name, nzk_number number,
         refuse_value(builder, name, number, ldexp((double)worst, -(int)fraction), range);
 }
 
+static nzk_range range_of(nzk_format format)
+{
+    unsigned bits = format.fraction + format.range;
+    return (nzk_range){-nzk_two_to(bits), bits + 1};
+}
+
 nzk_fixed nzk_formatted(nzk_builder *builder, const char *name, const nzk_tensor *like,
                         nzk_wide *cells, nzk_number number)
 {
     nzk_format format = nzk_format_of(builder, number);
-    unsigned bits = format.fraction + format.range;
     nzk_check_format(builder, name, number, cells, like->rows * like->columns, format.fraction);
-    return (nzk_fixed){nzk_ranged(builder->relation, name, like->rows, like->columns, cells,
-                                  (nzk_range){-nzk_two_to(bits), bits + 1}),
+    return (nzk_fixed){
+        nzk_ranged(builder->relation, name, like->rows, like->columns, cells, range_of(format)),
+        format.fraction};
+}
+
+static nzk_fixed quotient_of(nzk_builder *builder, const char *name, const nzk_tensor *like,
+                             nzk_wide *cells, nzk_number number)
+{
+    nzk_format format = nzk_format_of(builder, number);
+    nzk_check_format(builder, name, number, cells, like->rows * like->columns, format.fraction);
+    return (nzk_fixed){builder->gadgets->quotient(builder->relation, name, like->rows,
+                                                  like->columns, cells, range_of(format)),
                        format.fraction};
 }
 
@@ -70,7 +94,12 @@ nzk_fixed nzk_multiply(nzk_builder *builder, nzk_fixed a, nzk_fixed b)
 
 nzk_fixed nzk_exact(nzk_builder *builder, const char *name, nzk_fixed x)
 {
-    return (nzk_fixed){nzk_committed(builder->relation, name, x.tensor), x.fraction};
+    return (nzk_fixed){builder->gadgets->operand(builder->relation, name, x.tensor), x.fraction};
+}
+
+nzk_fixed nzk_output_rows(nzk_builder *builder, nzk_fixed x)
+{
+    return (nzk_fixed){nzk_last_rows(builder->relation, x.tensor, builder->outputs), x.fraction};
 }
 
 nzk_fixed nzk_weight_vector(nzk_builder *builder, nzk_role role, const nzk_tensor *like)
@@ -83,19 +112,22 @@ nzk_fixed nzk_weight_vector(nzk_builder *builder, nzk_role role, const nzk_tenso
 
 nzk_fixed nzk_add_bias(nzk_builder *builder, nzk_fixed x, nzk_role bias)
 {
-    if (bias == NZK_ROLE_COUNT || builder->relation->shape.tensors[bias].lines == 0)
+    if (builder->relation->shape.tensors[bias].lines == 0)
         return x;
     return nzk_add(builder, x, nzk_weight_vector(builder, bias, x.tensor));
 }
 
-nzk_fixed nzk_linear(nzk_builder *builder, nzk_fixed x, nzk_role matrix, nzk_role bias)
+nzk_fixed nzk_times_matrix(nzk_builder *builder, nzk_fixed x, nzk_role matrix)
 {
-    nzk_fixed product = {nzk_times_weights(builder->relation, x.tensor, matrix),
-                         x.fraction + nzk_format_of(builder, NZK_NUMBER_WEIGHT).fraction};
-    return nzk_add_bias(builder, product, bias);
+    return (nzk_fixed){nzk_times_weights(builder->relation, x.tensor, matrix),
+                       x.fraction + nzk_format_of(builder, NZK_NUMBER_WEIGHT).fraction};
 }
 
-/* x + half = result 2^shift + remainder, with both in their ranges. */
+nzk_fixed nzk_linear(nzk_builder *builder, nzk_fixed x, nzk_role matrix, nzk_role bias)
+{
+    return nzk_add_bias(builder, nzk_times_matrix(builder, x, matrix), bias);
+}
+
 nzk_fixed nzk_round(nzk_builder *builder, const char *name, nzk_fixed x, nzk_number number)
 {
     nzk_relation *relation = builder->relation;
@@ -110,22 +142,21 @@ nzk_fixed nzk_round(nzk_builder *builder, const char *name, nzk_fixed x, nzk_num
     nzk_wide *cells = nzk_blank(relation, x.tensor->rows, x.tensor->columns);
     for (size_t i = 0; values != NULL && i < x.tensor->rows * x.tensor->columns; i++)
         cells[i] = nzk_add_product(values[i], 1, half) >> shift;
-    nzk_fixed result = nzk_formatted(builder, name, x.tensor, cells, number);
+    nzk_fixed result = quotient_of(builder, name, x.tensor, cells, number);
 
-    nzk_require_below(relation, nzk_part(relation, name, "remainder"),
-                      nzk_sum(relation, half, {1, x.tensor}, {-nzk_two_to(shift), result.tensor}),
-                      shift);
+    builder->gadgets->remainder(
+        relation, nzk_part(relation, name, "remainder"),
+        nzk_sum(relation, half, {1, x.tensor}, {-nzk_two_to(shift), result.tensor}), shift);
     return result;
 }
 
-/* With D = divisor 2^shift: x + D / 2 = result D + remainder, and 0 <= remainder < D. The
- * remainder's lowest limb takes no part in the comparison. */
 nzk_fixed nzk_divide(nzk_builder *builder, const char *name, nzk_fixed x, nzk_fixed divisor,
                      unsigned divisor_bits, nzk_number number)
 {
     nzk_relation *relation = builder->relation;
     size_t rows = x.tensor->rows, columns = x.tensor->columns;
     unsigned shift = x.fraction - divisor.fraction - nzk_format_of(builder, number).fraction;
+    NZK_CHECK(shift >= 1 && shift < x.fraction);
     nzk_tensor *raised =
         nzk_sum(relation, 0, {1, x.tensor}, {nzk_two_to(shift - 1), divisor.tensor});
 
@@ -134,27 +165,32 @@ nzk_fixed nzk_divide(nzk_builder *builder, const char *name, nzk_fixed x, nzk_fi
     nzk_wide *cells = nzk_blank(relation, rows, columns);
     for (size_t i = 0; values != NULL && i < rows * columns; i++)
         cells[i] = divisors[i] > 0 ? nzk_floor_divide(values[i] >> shift, divisors[i]) : 0;
-    nzk_fixed result = nzk_formatted(builder, name, x.tensor, cells, number);
-    if (!relation->constrained)
-        return result;
-
+    nzk_fixed result = quotient_of(builder, name, x.tensor, cells, number);
     nzk_tensor *remainder =
         nzk_sum(relation, 0, {1, raised},
                 {-nzk_two_to(shift), nzk_product(relation, result.tensor, divisor.tensor)});
-    unsigned low_bits = shift < NZK_LIMB_BITS ? shift : NZK_LIMB_BITS;
-    unsigned high_bits = divisor_bits + shift - low_bits;
-    values = nzk_values(relation, remainder);
-    cells = nzk_blank(relation, rows, columns);
-    for (size_t i = 0; values != NULL && i < rows * columns; i++)
-        cells[i] = values[i] >> low_bits;
-    nzk_tensor *high = nzk_ranged(relation, nzk_part(relation, name, "high"), rows, columns, cells,
-                                  (nzk_range){0, high_bits});
-    nzk_require_below(relation, nzk_part(relation, name, "low"),
-                      nzk_sum(relation, 0, {1, remainder}, {-nzk_two_to(low_bits), high}),
-                      low_bits);
-    nzk_require_below(
-        relation, nzk_part(relation, name, "slack"),
-        nzk_sum(relation, -1, {nzk_two_to(shift - low_bits), divisor.tensor}, {-1, high}),
-        high_bits);
+    builder->gadgets->division_remainder(relation, name, remainder, divisor.tensor, divisor_bits,
+                                         shift);
     return result;
+}
+
+/* x = high 2^low_bits + low, and high is below divisor 2^(shift - low_bits). */
+void nzk_division_remainder_by_ranges(nzk_relation *relation, const char *name, nzk_tensor *x,
+                                      nzk_tensor *divisor, unsigned divisor_bits, unsigned shift)
+{
+    if (!relation->constrained)
+        return;
+    unsigned low_bits = shift < UNCOMPARED_BITS ? shift : UNCOMPARED_BITS;
+    unsigned high_bits = divisor_bits + shift - low_bits;
+    const nzk_wide *values = nzk_values(relation, x);
+    nzk_wide *cells = nzk_blank(relation, x->rows, x->columns);
+    for (size_t i = 0; values != NULL && i < x->rows * x->columns; i++)
+        cells[i] = values[i] >> low_bits;
+    nzk_tensor *high = nzk_ranged(relation, nzk_part(relation, name, "high"), x->rows, x->columns,
+                                  cells, (nzk_range){0, high_bits});
+    nzk_require_below(relation, nzk_part(relation, name, "low"),
+                      nzk_sum(relation, 0, {1, x}, {-nzk_two_to(low_bits), high}), low_bits);
+    nzk_require_below(relation, nzk_part(relation, name, "slack"),
+                      nzk_sum(relation, -1, {nzk_two_to(shift - low_bits), divisor}, {-1, high}),
+                      high_bits);
 }

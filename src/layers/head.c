@@ -1,7 +1,10 @@
-/* The choice of each token: its logit plus its noise beats every other, and ties go to the lowest
- * id. The logits themselves are never committed. */
+/* The choice of each token y: for every v,
+ *     logit[y] + noise[y] - logit[v] - noise[v] - (1 if v < y) >= 0,
+ * so ties go to the lowest id. The logits are never committed. docs/protocol/layers.md, "The head".
+ */
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/layers/gadgets.h"
 #include "src/numbers/functions.h"
 
@@ -48,15 +51,16 @@ void nzk_logit_noise(int64_t *out, const nzk_description *description, const nzk
 typedef struct {
     const nzk_description *description;
     const nzk_statement *statement;
+    size_t first; /* the answer's token that row 0 chooses */
 } choice;
 
 /* The public part of the chosen token's lead over each token. */
 static void public_lead(int64_t *out, const void *context, size_t row)
 {
     const choice *made = context;
-    uint32_t token = made->statement->answer_tokens[row];
+    uint32_t token = made->statement->answer_tokens[made->first + row];
     nzk_logit_noise(out, made->description, &made->statement->settings,
-                    made->statement->prompt_length + row);
+                    made->statement->prompt_length + made->first + row);
     int64_t own = out[token];
     for (size_t v = 0; v < made->description->vocabulary; v++)
         out[v] = own - out[v] - (v < token);
@@ -89,18 +93,18 @@ static nzk_tensor *chosen_logits(nzk_builder *builder, nzk_fixed normed, const u
 void nzk_require_answer(nzk_builder *builder, nzk_fixed input, const nzk_statement *statement)
 {
     nzk_relation *relation = builder->relation;
-    size_t count = statement->answer_length;
-    nzk_map deciding = {NZK_MAP_SHIFT, statement->prompt_length - 1, 0};
-    input.tensor =
-        nzk_gather(relation, input.tensor, count, deciding, input.tensor->columns, NZK_SAME);
-    nzk_fixed normed = nzk_final_norm(builder, input);
-    nzk_tensor *chosen = chosen_logits(builder, normed, statement->answer_tokens);
+    size_t count = builder->outputs, end = builder->first_position + input.tensor->rows;
+    NZK_CHECK(end + 1 >= statement->prompt_length + count);
+    size_t first = end + 1 - count - statement->prompt_length;
+    nzk_fixed normed = nzk_final_norm(builder, nzk_output_rows(builder, input));
+    nzk_tensor *chosen = chosen_logits(builder, normed, statement->answer_tokens + first);
     nzk_tensor *logits = nzk_logits(builder, normed).tensor;
 
     choice *made = nzk_new(relation->arena, choice, 1);
-    *made = (choice){builder->description, statement};
+    *made = (choice){builder->description, statement, first};
     nzk_tensor *leads =
         nzk_sum(relation, 0, {1, nzk_spread(relation, chosen, logits)}, {-1, logits},
                 {1, nzk_public(relation, count, logits->columns, public_lead, made)});
-    nzk_require_below(relation, "lead", leads, lead_bits(builder, &statement->settings));
+    builder->gadgets->not_negative(relation, "lead", leads,
+                                   lead_bits(builder, &statement->settings));
 }

@@ -1,5 +1,6 @@
-/* LayerNorm and RMSNorm. The inverse square root is exact: two inequalities pin it, so it needs no
- * table and covers every variance. */
+/* LayerNorm and RMSNorm: out = round(x scale gain + bias), where scale is the inverse square root
+ * of the row's mean square. Two inequalities pin the scale exactly, so it needs no table and covers
+ * every variance. docs/protocol/layers.md, "Norms". */
 #include "src/layers/gadgets.h"
 #include "src/layers/tables.h"
 
@@ -87,7 +88,7 @@ nzk_fixed nzk_norm(nzk_builder *builder, const char *name, nzk_fixed x, nzk_role
 {
     nzk_relation *relation = builder->relation;
     const nzk_description *description = builder->description;
-    if (bias != NZK_ROLE_COUNT && relation->shape.tensors[bias].lines != 0)
+    if (relation->shape.tensors[bias].lines != 0)
         x = centre(builder, name, x);
 
     /* energy = width (variance + epsilon), and at least 1 */

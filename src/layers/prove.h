@@ -4,7 +4,7 @@
 
 #include "src/layers/layer.h"
 #include "src/layers/run.h"
-#include "src/proof/timings.h"
+#include "src/layers/timings.h"
 
 /* What opens the claim's commitments. The layer's activations are computed again from `input`. */
 typedef struct {

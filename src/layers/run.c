@@ -2,8 +2,18 @@
 
 #include <stdlib.h>
 
-#include "src/layers/build.h"
-#include "src/proof/evaluate.h"
+#include "src/layers/claim.h"
+#include "src/relation/evaluate.h"
+
+/* A run records no rule, so only the values that these compute matter. */
+static const nzk_gadget_set gadgets = {
+    .operand = nzk_committed,
+    .quotient = nzk_ranged,
+    .remainder = nzk_require_below,
+    .division_remainder = nzk_division_remainder_by_ranges,
+    .not_negative = nzk_require_below,
+    .weigh_values = nzk_weigh_values_by_head,
+};
 
 typedef struct step {
     const nzk_layer_run *run;
@@ -28,7 +38,9 @@ static void start_step(nzk_arena *arena, void *context)
     nzk_builder builder = {.relation = &relation,
                            .description = run->description,
                            .ranges_needed = run->ranges_needed,
-                           .cache = job->cache};
+                           .gadgets = &gadgets,
+                           .first_position = job->position,
+                           .outputs = job->count};
     job->work(&builder, job);
 }
 
@@ -39,9 +51,9 @@ static nzk_status take_step(step job, nzk_error *error)
 
 static nzk_fixed input_of(nzk_builder *builder, const step *job)
 {
-    return (nzk_fixed){
-        nzk_given(builder->relation, job->count, builder->description->width, job->input),
-        nzk_format_of(builder, NZK_NUMBER_RESIDUAL).fraction};
+    return (nzk_fixed){nzk_read_store(builder->relation, NZK_INPUT, job->position, job->count,
+                                      builder->description->width, job->input),
+                       nzk_format_of(builder, NZK_NUMBER_RESIDUAL).fraction};
 }
 
 static void store(int64_t *out, nzk_builder *builder, nzk_tensor *x)
@@ -58,7 +70,8 @@ static void store(int64_t *out, nzk_builder *builder, nzk_tensor *x)
 
 static void store_output(nzk_builder *builder, const step *job, nzk_fixed stream)
 {
-    store(job->output, builder, nzk_write_boundary(builder->relation, NZK_RESULT, stream.tensor));
+    store(job->output, builder,
+          nzk_write_store(builder->relation, "output", NZK_RESULT, job->position, stream.tensor));
 }
 
 static void embed(nzk_builder *builder, const step *job)
@@ -71,7 +84,7 @@ static void embed(nzk_builder *builder, const step *job)
     for (size_t i = 0; i < job->count; i++)
         if (job->tokens[i] >= description->vocabulary)
             nzk_stop_job(arena, NZK_BAD_INPUT, "the model has no token %u", job->tokens[i]);
-    store_output(builder, job, nzk_embed(builder, job->tokens, job->position, job->count, 0));
+    store_output(builder, job, nzk_embed(builder, job->tokens, job->count, 0));
 }
 
 nzk_status nzk_run_embedding(int64_t *output, const nzk_layer_run *run, const uint32_t *tokens,
@@ -86,13 +99,32 @@ nzk_status nzk_run_embedding(int64_t *output, const nzk_layer_run *run, const ui
                      error);
 }
 
+/* Room grows by an eighth at least, so that decoding seldom moves the cache. */
+static void make_room(nzk_builder *builder, nzk_kv_cache *cache, size_t positions)
+{
+    nzk_arena *arena = builder->relation->arena;
+    size_t width = (size_t)builder->description->kv_heads * builder->description->head_size;
+    size_t room = nzk_larger(positions, cache->room + cache->room / 8);
+    int64_t **arrays[] = {&cache->keys, &cache->values};
+    for (size_t i = 0; positions > cache->room && i < 2; i++) {
+        int64_t *cells = realloc(*arrays[i], room * width * sizeof *cells);
+        if (cells == NULL)
+            nzk_arena_leave(arena, nzk_no_memory(nzk_arena_error(arena)));
+        *arrays[i] = cells;
+    }
+    if (positions > cache->room)
+        cache->room = room;
+    builder->keys = cache->keys;
+    builder->values = cache->values;
+}
+
 static void run_block(nzk_builder *builder, const step *job)
 {
-    const nzk_block_relation *block = nzk_block_relation_of(builder->description->architecture);
-    nzk_fixed input = input_of(builder, job), middle = block->attention(builder, input);
+    make_room(builder, job->cache, job->position + job->count);
+    nzk_fixed input = input_of(builder, job), middle = nzk_attention_half(builder, input);
     if (job->middle != NULL)
         store(job->middle, builder, middle.tensor);
-    store_output(builder, job, block->mlp(builder, input, middle));
+    store_output(builder, job, nzk_mlp_half(builder, input, middle));
     job->cache->positions += job->count;
 }
 
@@ -102,6 +134,7 @@ nzk_status nzk_run_block(int64_t *output, int64_t *middle, const nzk_layer_run *
     return take_step((step){.run = run,
                             .work = run_block,
                             .cache = cache,
+                            .position = cache->positions,
                             .input = input,
                             .count = count,
                             .output = output,

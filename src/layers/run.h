@@ -4,13 +4,11 @@
 #ifndef NZK_LAYERS_RUN_H
 #define NZK_LAYERS_RUN_H
 
-#include "src/model/tensors.h"
-#include "src/proof/tamper.h"
-#include "src/statement/statement.h"
+#include "src/layers/gadgets.h"
 
 /* A block's keys and values for the positions so far. Starts as {0}. */
 typedef struct {
-    size_t positions;
+    size_t positions, room;
     int64_t *keys, *values;
 } nzk_kv_cache;
 
@@ -38,7 +36,6 @@ nzk_status nzk_run_block(int64_t *output, int64_t *middle, const nzk_layer_run *
 /* Logits are [count][vocabulary], with nzk_logit_fraction fractional bits. */
 nzk_status nzk_run_head(int64_t *logits, const nzk_layer_run *run, const int64_t *input,
                         size_t count, nzk_error *error);
-unsigned nzk_logit_fraction(const nzk_description *description);
 
 /* The one token that the head's relation accepts at `position` of the whole text, given the logits
  * of the position before it. Fails if a logit is further from the chosen one than its format

@@ -1,33 +1,36 @@
-/* The numerators of a softmax. The maximum is rounded up to a whole step of the table: no score
- * is above it, and one is within a step of it. */
+#include "src/layers/softmax.h"
+
+#include "src/base/check.h"
 #include "src/layers/anchors.h"
-#include "src/layers/gadgets.h"
 #include "src/layers/tables.h"
 
 enum {
     MAXIMUM_BITS = 33
 };
 
-static nzk_tensor *maxima_of(nzk_relation *relation, nzk_tensor *scores, size_t queries,
-                             nzk_map query_of_pair, unsigned step_shift)
+unsigned nzk_step_shift(unsigned score_fraction)
 {
-    const nzk_wide *values = nzk_values(relation, scores);
-    size_t heads = scores->columns;
-    nzk_wide *cells = nzk_blank(relation, queries, heads);
-    for (size_t t = 0; values != NULL && t < queries; t++) {
-        size_t pairs = query_of_pair.a + t + 1;
-        for (size_t h = 0; h < heads; h++) {
-            nzk_wide largest = values[h];
-            for (size_t u = 1; u < pairs; u++)
-                largest = values[u * heads + h] > largest ? values[u * heads + h] : largest;
-            cells[t * heads + h] = ~(nzk_add_product(0, -1, largest) >> step_shift) + 1;
-        }
-        values += pairs * heads;
-    }
-    return nzk_ranged(relation, "softmax.maximum", queries, heads, cells,
+    NZK_CHECK(score_fraction >= NZK_EXP_STEP_BITS + NZK_EXP_FINE_BITS);
+    return score_fraction - NZK_EXP_STEP_BITS;
+}
+
+nzk_wide nzk_maximum_in_steps(const nzk_wide *scores, size_t count, size_t stride,
+                              unsigned step_shift)
+{
+    nzk_wide largest = scores[0];
+    for (size_t u = 1; u < count; u++)
+        largest = scores[u * stride] > largest ? scores[u * stride] : largest;
+    return ~(nzk_add_product(0, -1, largest) >> step_shift) + 1;
+}
+
+nzk_tensor *nzk_maxima(nzk_relation *relation, size_t rows, size_t columns, nzk_wide *cells)
+{
+    return nzk_ranged(relation, "softmax.maximum", rows, columns, cells,
                       (nzk_range){-nzk_two_to(MAXIMUM_BITS - 1), MAXIMUM_BITS});
 }
 
+/* The whole zones by which a distance lies beyond the table. Its range is exact: a negative
+ * overflow would let any score be the maximum. */
 static nzk_tensor *overflow_of(nzk_builder *builder, nzk_tensor *distances, unsigned step_shift)
 {
     nzk_relation *relation = builder->relation;
@@ -45,30 +48,36 @@ static nzk_tensor *overflow_of(nzk_builder *builder, nzk_tensor *distances, unsi
                       (nzk_range){0, range + NZK_EXP_STEP_BITS - NZK_EXP_ZONE_BITS});
 }
 
-nzk_fixed nzk_softmax_shares(nzk_builder *builder, nzk_fixed scores, size_t queries,
-                             nzk_map query_of_pair)
+nzk_exponentials nzk_exponentials_of(nzk_builder *builder, nzk_tensor *distances,
+                                     unsigned step_shift)
 {
     nzk_relation *relation = builder->relation;
-    size_t pairs = scores.tensor->rows, heads = scores.tensor->columns;
-    unsigned step_shift = scores.fraction - NZK_EXP_STEP_BITS;
-
-    nzk_tensor *maxima = maxima_of(relation, scores.tensor, queries, query_of_pair, step_shift);
-    nzk_tensor *above = nzk_gather(relation, maxima, pairs, query_of_pair, heads, NZK_SAME);
-    nzk_tensor *distances =
-        nzk_sum(relation, 0, {nzk_two_to(step_shift), above}, {-1, scores.tensor});
     nzk_anchor anchor = {.overflow = overflow_of(builder, distances, step_shift)};
-    nzk_read_anchor(&anchor, relation, "softmax", distances, nzk_exp_table(),
-                    1 << NZK_EXP_ZONE_BITS, NZK_EXP_FINE_BITS, step_shift - NZK_EXP_FINE_BITS);
+    nzk_read_anchor(&anchor, builder, "softmax", distances, nzk_exp_table(), 1 << NZK_EXP_ZONE_BITS,
+                    NZK_EXP_FINE_BITS, step_shift - NZK_EXP_FINE_BITS);
 
     /* Only the zone, where the value is 0, may stand for a greater distance. */
     nzk_require_zero(relation, "softmax.zone",
                      nzk_product(relation, anchor.overflow, anchor.value));
-    nzk_tensor *attained =
-        nzk_scatter(relation, anchor.flag, queries, query_of_pair, heads, NZK_SAME);
-    nzk_require_below(relation, "softmax.attained", nzk_sum(relation, -1, {1, attained}),
-                      nzk_bit_length((nzk_wide)queries));
-
     nzk_tensor *line = nzk_sum(relation, 0, {1, anchor.value},
                                {1, nzk_product(relation, anchor.slope, anchor.fine)});
-    return (nzk_fixed){nzk_committed(relation, "softmax", line), NZK_EXP_FRACTION};
+    return (nzk_exponentials){line, anchor.flag};
+}
+
+void nzk_require_attained(nzk_relation *relation, nzk_tensor *flag_sums, size_t positions)
+{
+    nzk_require_below(relation, "softmax.attained", nzk_sum(relation, -1, {1, flag_sums}),
+                      nzk_bit_length((nzk_wide)positions));
+}
+
+nzk_fixed nzk_divide_by_totals(nzk_builder *builder, nzk_tensor *mixed, unsigned value_fraction,
+                               nzk_tensor *totals, size_t positions)
+{
+    nzk_tensor *divisor =
+        nzk_gather(builder->relation, totals, mixed->rows, NZK_SAME, mixed->columns,
+                   (nzk_map){NZK_MAP_DIVIDE, builder->description->head_size, 0});
+    return nzk_divide(builder, "attention", (nzk_fixed){mixed, NZK_EXP_FRACTION + value_fraction},
+                      (nzk_fixed){divisor, NZK_EXP_FRACTION},
+                      NZK_EXP_FRACTION + nzk_bit_length((nzk_wide)positions - 1),
+                      NZK_NUMBER_ATTENTION);
 }

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include "src/base/check.h"
 #include "src/numbers/functions.h"
 
 enum {
@@ -12,7 +13,9 @@ static nzk_activation_table gelu, silu;
 static nzk_table exponential;
 static int64_t gelu_cells[4][EXP_ENTRIES], silu_cells[4][EXP_ENTRIES], exp_cells[4][EXP_ENTRIES];
 static pthread_once_t gelu_once = PTHREAD_ONCE_INIT, silu_once = PTHREAD_ONCE_INIT,
-                      exp_once = PTHREAD_ONCE_INIT;
+                      exp_once = PTHREAD_ONCE_INIT, ranges_once = PTHREAD_ONCE_INIT;
+static nzk_table ranges[NZK_RANGE_TABLE_BITS_MAX + 1];
+static int64_t range_cells[1 << NZK_RANGE_TABLE_BITS_MAX];
 
 static int64_t nearest(nzk_wide value, nzk_wide divisor)
 {
@@ -31,14 +34,15 @@ static void fit_line(int64_t *value, int64_t *slope, int64_t (*function)(int64_t
         nearest(left + 4 * middle + right, 6 * unit) - *slope * (INT64_C(1) << (fine_bits - 1));
 }
 
-static nzk_table table_of(int64_t cells[4][EXP_ENTRIES], size_t size)
+static nzk_table table_of(int64_t cells[4][EXP_ENTRIES], size_t size, size_t commonest)
 {
     for (size_t i = 0; i < size; i++)
         cells[0][i] = (int64_t)i;
     return (nzk_table){.size = size,
                        .width = 4,
                        .columns = {cells[0], cells[1], cells[2], cells[3]},
-                       .key_steps = {1}};
+                       .key_steps = {1},
+                       .commonest = commonest};
 }
 
 /* A zone is 2 wide, in real numbers. */
@@ -59,7 +63,8 @@ static nzk_activation_table activation(int64_t cells[4][EXP_ENTRIES], int64_t (*
         cells[3][i] = 1;
         cells[3][NZK_ACTIVATION_ENTRIES - 1 - i] = -1;
     }
-    return (nzk_activation_table){table_of(cells, NZK_ACTIVATION_ENTRIES), step_bits, zone};
+    return (nzk_activation_table){
+        table_of(cells, NZK_ACTIVATION_ENTRIES, NZK_ACTIVATION_ENTRIES / 2), step_bits, zone};
 }
 
 static void make_gelu(void)
@@ -78,7 +83,7 @@ static void make_exp(void)
         fit_line(&exp_cells[1][i], &exp_cells[2][i], nzk_exp_negative, i, NZK_EXP_STEP_BITS,
                  NZK_EXP_FINE_BITS, NZK_EXP_FRACTION);
     exp_cells[3][0] = 1;
-    exponential = table_of(exp_cells, EXP_ENTRIES);
+    exponential = table_of(exp_cells, EXP_ENTRIES, NZK_EXP_LIVE_ENTRIES);
 }
 
 const nzk_activation_table *nzk_gelu_table(void)
@@ -97,4 +102,20 @@ const nzk_table *nzk_exp_table(void)
 {
     pthread_once(&exp_once, make_exp);
     return &exponential;
+}
+
+static void make_ranges(void)
+{
+    for (size_t i = 0; i < sizeof range_cells / sizeof *range_cells; i++)
+        range_cells[i] = (int64_t)i;
+    for (unsigned bits = 0; bits <= NZK_RANGE_TABLE_BITS_MAX; bits++)
+        ranges[bits] = (nzk_table){
+            .size = (size_t)1 << bits, .width = 1, .columns = {range_cells}, .key_steps = {1}};
+}
+
+const nzk_table *nzk_range_table(unsigned bits)
+{
+    NZK_CHECK(bits <= NZK_RANGE_TABLE_BITS_MAX);
+    pthread_once(&ranges_once, make_ranges);
+    return &ranges[bits];
 }

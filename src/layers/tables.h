@@ -2,7 +2,7 @@
 #ifndef NZK_LAYERS_TABLES_H
 #define NZK_LAYERS_TABLES_H
 
-#include "src/proof/relation.h"
+#include "src/relation/relation.h"
 
 /* Entries are (index, value, slope, side). The first and last `zone` entries stand for all inputs
  * beyond them too, and have side -1 and 1: there the function is 0 and the identity. */
@@ -29,6 +29,13 @@ enum {
 const nzk_activation_table *nzk_gelu_table(void);
 const nzk_activation_table *nzk_silu_table(void);
 const nzk_table *nzk_exp_table(void);
+
+enum {
+    NZK_RANGE_TABLE_BITS_MAX = 13
+};
+
+/* The integers from 0 to 2^bits - 1. */
+const nzk_table *nzk_range_table(unsigned bits);
 
 /* The nearest integer to sqrt(four_times / (4 divisor)): the norms' inverse square root. */
 nzk_wide nzk_nearest_root(nzk_wide four_times, nzk_wide divisor);

@@ -4,40 +4,29 @@
 #include <string.h>
 
 static const struct {
-    const char *name, *title;
-} architectures[NZK_ARCHITECTURE_COUNT] = {
-    [NZK_GPT2] = {"gpt2", "GPT-2"},
-    [NZK_LLAMA] = {"llama", "LLaMA"},
-    [NZK_QWEN2] = {"qwen2", "Qwen2"},
-    [NZK_PHI] = {"phi", "Phi"},
-};
-
-/* GPT-2's defaults are cut to whole limbs around what its checkpoints do. The other families have
- * far larger activations, and get wide ones. */
-static const struct {
     const char *name;
-    nzk_format least, most, gpt2, wide;
+    nzk_format least, most;
 } numbers[NZK_NUMBER_COUNT] = {
-    [NZK_NUMBER_WEIGHT] = {"weight", {12, 1}, {22, 19}, {16, 15}, {18, 13}},
-    [NZK_NUMBER_RESIDUAL] = {"residual", {10, 1}, {22, 22}, {16, 15}, {20, 17}},
-    [NZK_NUMBER_NORM] = {"norm", {10, 1}, {18, 16}, {13, 7}, {16, 13}},
-    [NZK_NUMBER_FINAL_NORM] = {"final-norm", {10, 1}, {18, 16}, {16, 12}, {16, 13}},
-    [NZK_NUMBER_ROTATED] = {"rotated", {10, 1}, {18, 16}, {0, 0}, {16, 13}},
-    [NZK_NUMBER_SCORE] = {"score", {0, 5}, {0, 24}, {0, 12}, {0, 20}},
-    [NZK_NUMBER_ATTENTION] = {"attention", {10, 1}, {18, 16}, {14, 7}, {18, 11}},
-    [NZK_NUMBER_ACTIVATION] = {"activation", {0, 5}, {0, 12}, {0, 8}, {0, 12}},
-    [NZK_NUMBER_GATED] = {"gated", {10, 1}, {18, 22}, {0, 0}, {17, 15}},
-    [NZK_NUMBER_LOGIT] = {"logit", {0, 4}, {0, 16}, {0, 10}, {0, 10}},
+    [NZK_NUMBER_WEIGHT] = {"weight", {12, 1}, {22, 19}},
+    [NZK_NUMBER_RESIDUAL] = {"residual", {10, 1}, {22, 22}},
+    [NZK_NUMBER_NORM] = {"norm", {10, 1}, {18, 16}},
+    [NZK_NUMBER_FINAL_NORM] = {"final-norm", {10, 1}, {18, 16}},
+    [NZK_NUMBER_ROTATED] = {"rotated", {10, 1}, {18, 16}},
+    [NZK_NUMBER_SCORE] = {"score", {0, 5}, {0, 24}},
+    [NZK_NUMBER_ATTENTION] = {"attention", {10, 1}, {18, 16}},
+    [NZK_NUMBER_ACTIVATION] = {"activation", {0, 5}, {0, 12}},
+    [NZK_NUMBER_GATED] = {"gated", {10, 1}, {18, 22}},
+    [NZK_NUMBER_LOGIT] = {"logit", {0, 4}, {0, 16}},
 };
 
 const char *nzk_architecture_name(nzk_architecture architecture)
 {
-    return architectures[architecture].name;
+    return nzk_traits_of(architecture)->name;
 }
 
 const char *nzk_architecture_title(nzk_architecture architecture)
 {
-    return architectures[architecture].title;
+    return nzk_traits_of(architecture)->title;
 }
 
 const char *nzk_number_name(nzk_number number)
@@ -45,13 +34,19 @@ const char *nzk_number_name(nzk_number number)
     return numbers[number].name;
 }
 
+/* {0, 0} for a number that the architecture does not list. */
+static nzk_format default_format(nzk_architecture architecture, nzk_number number)
+{
+    const nzk_traits *traits = nzk_traits_of(architecture);
+    for (size_t i = 0; i < traits->number_count; i++)
+        if (traits->numbers[i].number == number)
+            return traits->numbers[i].by_default;
+    return (nzk_format){0, 0};
+}
+
 bool nzk_number_is_used(nzk_architecture architecture, nzk_number number)
 {
-    if (number == NZK_NUMBER_ROTATED)
-        return architecture != NZK_GPT2;
-    if (number == NZK_NUMBER_GATED)
-        return architecture == NZK_LLAMA || architecture == NZK_QWEN2;
-    return true;
+    return default_format(architecture, number).range > 0;
 }
 
 void nzk_number_limits(nzk_format *least, nzk_format *most, nzk_number number)
@@ -62,16 +57,13 @@ void nzk_number_limits(nzk_format *least, nzk_format *most, nzk_number number)
 
 void nzk_description_default_formats(nzk_description *description)
 {
-    for (nzk_number n = 0; n < NZK_NUMBER_COUNT; n++) {
-        nzk_format format =
-            description->architecture == NZK_GPT2 ? numbers[n].gpt2 : numbers[n].wide;
-        description->formats[n] =
-            nzk_number_is_used(description->architecture, n) ? format : (nzk_format){0, 0};
-    }
+    for (nzk_number n = 0; n < NZK_NUMBER_COUNT; n++)
+        description->formats[n] = default_format(description->architecture, n);
 }
 
 static nzk_status check_sizes(const nzk_description *d, nzk_error *error)
 {
+    const nzk_traits *traits = nzk_traits_of(d->architecture);
     const struct {
         const char *name;
         uint64_t value, least, most;
@@ -85,10 +77,10 @@ static nzk_status check_sizes(const nzk_description *d, nzk_error *error)
         {"the width of all heads", (uint64_t)d->heads * d->head_size, 1, NZK_MAX_WIDTH},
         {"the vocabulary's size", d->vocabulary, 2, NZK_MAX_VOCABULARY},
         {"the context", d->context, 2,
-         d->architecture == NZK_GPT2 ? NZK_MAX_VOCABULARY : NZK_MAX_CONTEXT},
+         traits->position_table ? NZK_MAX_VOCABULARY : NZK_MAX_CONTEXT},
         {"the norms' epsilon, times 2^48,", d->epsilon, UINT64_C(1) << 16, UINT64_C(1) << 44},
-        {"the number of rotary pairs", d->rotary_pairs, d->architecture != NZK_GPT2,
-         d->architecture == NZK_GPT2 ? 0 : d->head_size / 2},
+        {"the number of rotary pairs", d->rotary_pairs, traits->rotary,
+         traits->rotary ? d->head_size / 2 : 0},
         {"the number of end tokens", d->end_token_count, 0, NZK_MAX_END_TOKENS},
     };
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
@@ -163,9 +155,10 @@ void nzk_description_encode(nzk_bytes *out, const nzk_description *description)
     nzk_bytes_append_u32(out, d->rotary_pairs);
     for (uint32_t i = 0; i < d->rotary_pairs; i++)
         nzk_bytes_append_u64(out, d->rotary_turns[i]);
-    for (nzk_number n = 0; n < NZK_NUMBER_COUNT; n++) {
-        nzk_bytes_append_u32(out, d->formats[n].fraction);
-        nzk_bytes_append_u32(out, d->formats[n].range);
+    const nzk_traits *traits = nzk_traits_of(d->architecture);
+    for (size_t i = 0; i < traits->number_count; i++) {
+        nzk_bytes_append_u32(out, d->formats[traits->numbers[i].number].fraction);
+        nzk_bytes_append_u32(out, d->formats[traits->numbers[i].number].range);
     }
     nzk_bytes_append_u32(out, d->end_token_count);
     for (uint32_t i = 0; i < d->end_token_count; i++)

@@ -7,6 +7,7 @@
 
 #include "src/base/bytes.h"
 #include "src/base/hash.h"
+#include "src/model/architectures.h"
 
 enum {
     NZK_MAX_BLOCKS = 256,
@@ -17,34 +18,6 @@ enum {
     NZK_MAX_CONTEXT = 1 << 24,
     NZK_MAX_END_TOKENS = 16
 };
-
-typedef enum {
-    NZK_GPT2,
-    NZK_LLAMA,
-    NZK_QWEN2,
-    NZK_PHI,
-    NZK_ARCHITECTURE_COUNT
-} nzk_architecture;
-
-/* The numbers that a description fixes. A real x is the integer x 2^fraction, and |x| < 2^range.
- * Where the comment says "range only", the value is not rounded and fraction is 0. */
-typedef enum {
-    NZK_NUMBER_WEIGHT,
-    NZK_NUMBER_RESIDUAL,
-    NZK_NUMBER_NORM,
-    NZK_NUMBER_FINAL_NORM,
-    NZK_NUMBER_ROTATED,    /* queries and keys after their rotation */
-    NZK_NUMBER_SCORE,      /* range only: a score's distance from its row's maximum */
-    NZK_NUMBER_ATTENTION,  /* the softmax-weighted values */
-    NZK_NUMBER_ACTIVATION, /* range only: the input of GELU or SiLU */
-    NZK_NUMBER_GATED,      /* SwiGLU's product */
-    NZK_NUMBER_LOGIT,      /* range only: a logit's distance from the chosen token's */
-    NZK_NUMBER_COUNT
-} nzk_number;
-
-typedef struct {
-    uint32_t fraction, range;
-} nzk_format;
 
 typedef struct {
     nzk_architecture architecture;

@@ -1,7 +1,8 @@
 #include "src/model/tensors.h"
 
 /* A row of weights is about as long as the boundary of this many positions. Longer rows would make
- * every short proof's opening longer; shorter ones would give the verifier more points. */
+ * every short proof's opening longer; shorter ones would give the verifier more points.
+ * Model ids depend on it, so it never changes. */
 enum {
     ROW_POSITIONS = 32
 };
@@ -43,7 +44,7 @@ static void add(nzk_layer_shape *shape, nzk_role role, size_t lines, size_t widt
 
 static void add_block(nzk_layer_shape *shape, const nzk_description *d)
 {
-    bool biased = d->architecture == NZK_GPT2 || d->architecture == NZK_PHI;
+    const nzk_traits *traits = nzk_traits_of(d->architecture);
     size_t queries = (size_t)d->heads * d->head_size, keys = (size_t)d->kv_heads * d->head_size;
     add(shape, NZK_NORM_GAIN, 1, d->width);
     add(shape, NZK_QUERY, queries, d->width);
@@ -52,32 +53,34 @@ static void add_block(nzk_layer_shape *shape, const nzk_description *d)
     add(shape, NZK_OUTPUT, d->width, queries);
     add(shape, NZK_UP, d->hidden, d->width);
     add(shape, NZK_DOWN, d->width, d->hidden);
-    if (d->architecture != NZK_PHI)
+    if (traits->layer_norm)
+        add(shape, NZK_NORM_BIAS, 1, d->width);
+    if (!traits->shared_norm)
         add(shape, NZK_MLP_NORM_GAIN, 1, d->width);
-    if (d->architecture == NZK_GPT2)
+    if (!traits->shared_norm && traits->layer_norm)
         add(shape, NZK_MLP_NORM_BIAS, 1, d->width);
-    if (d->architecture != NZK_LLAMA) {
+    if (traits->attention_biases) {
         add(shape, NZK_QUERY_BIAS, 1, queries);
         add(shape, NZK_KEY_BIAS, 1, keys);
         add(shape, NZK_VALUE_BIAS, 1, keys);
     }
-    if (biased) {
-        add(shape, NZK_NORM_BIAS, 1, d->width);
+    if (traits->output_biases) {
         add(shape, NZK_OUTPUT_BIAS, 1, d->width);
         add(shape, NZK_UP_BIAS, 1, d->hidden);
         add(shape, NZK_DOWN_BIAS, 1, d->width);
-    } else {
-        add(shape, NZK_GATE, d->hidden, d->width);
     }
+    if (traits->gated_mlp)
+        add(shape, NZK_GATE, d->hidden, d->width);
 }
 
 static void add_head(nzk_layer_shape *shape, const nzk_description *d)
 {
+    const nzk_traits *traits = nzk_traits_of(d->architecture);
     add(shape, NZK_NORM_GAIN, 1, d->width);
-    if (d->architecture == NZK_GPT2 || d->architecture == NZK_PHI)
+    if (traits->layer_norm)
         add(shape, NZK_NORM_BIAS, 1, d->width);
     add(shape, NZK_UNEMBED, d->vocabulary, d->width);
-    if (d->architecture == NZK_PHI)
+    if (traits->head_bias)
         add(shape, NZK_UNEMBED_BIAS, 1, d->vocabulary);
 }
 
@@ -98,7 +101,7 @@ void nzk_layer_shape_of(nzk_layer_shape *out, const nzk_description *description
     switch (nzk_layer_kind_of(description, layer)) {
     case NZK_EMBEDDING:
         add(out, NZK_TOKEN_EMBEDDING, description->vocabulary, description->width);
-        if (description->architecture == NZK_GPT2)
+        if (nzk_traits_of(description->architecture)->position_table)
             add(out, NZK_POSITION_EMBEDDING, description->context, description->width);
         break;
     case NZK_BLOCK:

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/commit/pedersen.h"
-#include "src/proof/integers.h"
+#include "src/numbers/integers.h"
 
 static void *zeroed(size_t count, size_t size)
 {

@@ -43,9 +43,9 @@ RULES = [
         "{code} || switched_off({site})",
     ),
     # The sumchecks' equations, which prover and verifier then both leave out.
-    (("src/proof/checks.c",), r"\n    (link_grids\([^;]*)", SKIP),
+    (("src/proof1/checks.c",), r"\n    (link_grids\([^;]*)", SKIP),
     (
-        ("src/proof/checks.c",),
+        ("src/proof1/checks.c",),
         r"\n    weight = [^;]*;\n((?:    .*\n)+)",
         "if (!switched_off({site})) {{\n{code}}}\n",
     ),
