@@ -111,8 +111,10 @@ def main() -> None:
         first = shutil.copy(archive, Path(folder, "0.nzk"))
         for number in range(1, ARCHIVES):
             os.link(first, Path(folder, f"{number}.nzk"))
+        # In a folder the links would count as one archive; each that is named counts.
+        paths = [str(path) for path in Path(folder).iterdir()]
         for columns, rows in ((80, 24), (250, 70)):
-            measure([program, folder, "--model", card], columns, rows)
+            measure([program, *paths, "--model", card], columns, rows)
 
 
 if __name__ == "__main__":

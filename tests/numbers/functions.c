@@ -28,7 +28,7 @@ static void functions_are_accurate(void **state)
         int64_t jitter = i % 2 ? (int64_t)test_random_below(&random, (uint64_t)unit / 64) : 0;
         int64_t positive = i * (unit / 64) + jitter, centred = positive - 32 * unit;
         long double x = ldexpl(centred, -NZK_REAL_FRACTION);
-        long double inner = sqrtl(2 / M_PIl) * (x + 0.044715L * x * x * x);
+        long double inner = sqrtl(2 / acosl(-1)) * (x + 0.044715L * x * x * x);
         assert_near(nzk_exp_negative(positive), NZK_REAL_FRACTION, expl(-x - 32), 40);
         assert_near(nzk_silu(centred), NZK_REAL_FRACTION, x / (1 + expl(-x)), 40);
         assert_near(nzk_gelu(centred), NZK_REAL_FRACTION, x / 2 * (1 + tanhl(inner)), 40);
@@ -42,7 +42,7 @@ static void angles_are_rounded_to_the_nearest(void **state)
     test_random random = {2};
     for (uint64_t i = 0; i < STEPS; i++) {
         uint64_t turns = i < 24 ? (i / 3 << 61) + i % 3 - 1 : test_random_u64(&random);
-        long double angle = 2 * M_PIl * ldexpl(turns, -64);
+        long double angle = 2 * acosl(-1) * ldexpl(turns, -64);
         int64_t cosine, sine;
         nzk_cosine_sine(&cosine, &sine, turns);
         assert_int_equal(cosine, llrintl(ldexpl(cosl(angle), NZK_ROTARY_FRACTION)));
