@@ -1,5 +1,5 @@
 # Each folder lists its own files in a module.am.
-AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/src/library \
+AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/audit/library \
 	-D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
 # libcore.a also goes into the shared libnzk, which exports only what it marks.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fPIC -fvisibility=hidden \
@@ -64,9 +64,9 @@ include src/proof1/module.am
 include src/statement/module.am
 include src/tokenizer/module.am
 include src/terminal/module.am
-include src/audit/module.am
-include src/cli/module.am
-include src/library/module.am
+include audit/module.am
+include cli/module.am
+include audit/library/module.am
 include formats/module.am
 include prover/module.am
 include prover/model/module.am

@@ -2,7 +2,7 @@
 #ifndef NZK_FORMATS_MANIFEST_H
 #define NZK_FORMATS_MANIFEST_H
 
-#include "src/layers/layer.h"
+#include "src/layers/claim.h"
 #include "src/statement/merkle.h"
 
 enum {

@@ -14,7 +14,7 @@ enum {
 /* Before a forward pass whose head takes `head_batch` positions at once. */
 void nzk_budget_pass(const nzk_job *job, size_t head_batch);
 
-/* The bytes that proving the layer holds with its weights, from those of nzk_layer_memory. */
+/* The bytes that proving the layer holds with its weights, from those of nzk1_layer_memory. */
 size_t nzk_budget_proof_size(const nzk_provider *provider, uint32_t layer, size_t proof_memory);
 
 /* Before proofs of at most `largest` bytes each, by that measure. Returns the bytes that those

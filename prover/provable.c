@@ -1,6 +1,6 @@
 #include "prover/provable.h"
 
-#include "src/layers/layer.h"
+#include "src/proof1/layer.h"
 
 /* Blocks are alike, so the first stands for all. It comes first, as its proof is mostly the
  * largest. */
@@ -29,7 +29,7 @@ static nzk_status ask_of_each_kind(nzk_status (*ask)(const nzk_layer_claim *, nz
 static nzk_status lay_out(const nzk_layer_claim *claim, nzk_error *error)
 {
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
-    return nzk_layer_sections(sections, claim, error);
+    return nzk1_layer_sections(sections, claim, error);
 }
 
 nzk_status nzk_job_check_provable(const nzk_job *job, nzk_error *error)
@@ -48,5 +48,5 @@ nzk_status nzk_job_check_provable(const nzk_job *job, nzk_error *error)
 bool nzk_statement_is_costly(nzk_error *why, const nzk_statement *statement,
                              const nzk_description *description)
 {
-    return ask_of_each_kind(nzk_layer_check_cost, statement, description, why) == NZK_BAD_INPUT;
+    return ask_of_each_kind(nzk1_layer_check_cost, statement, description, why) == NZK_BAD_INPUT;
 }

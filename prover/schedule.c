@@ -39,7 +39,7 @@ static nzk_status claim_of(nzk_layer_claim *out, const nzk_job *job, const task 
                            item->half, error);
 }
 
-static nzk_status open_boundaries(nzk_layer_secret *secret, nzk_job *job, uint32_t layer,
+static nzk_status open_boundaries(nzk1_layer_secret *secret, nzk_job *job, uint32_t layer,
                                   nzk_error *error)
 {
     const nzk_key *key = &job->provider->key;
@@ -70,7 +70,7 @@ static nzk_status prove_task(nzk_bytes *proof, nzk_timings *phases, nzk_job *job
     nzk_scalar *blinders = malloc(size);
     if (blinders == NULL)
         return nzk_no_memory(error);
-    nzk_layer_secret secret = {.weight_blinders = blinders, .tamper = job->tampers[item->layer]};
+    nzk1_layer_secret secret = {.weight_blinders = blinders, .tamper = job->tampers[item->layer]};
     nzk_layer_claim claim;
     nzk_status status = claim_of(&claim, job, item, error);
     if (status == NZK_OK)
@@ -82,7 +82,7 @@ static nzk_status prove_task(nzk_bytes *proof, nzk_timings *phases, nzk_job *job
         status = nzk_provider_hold(&secret.weights, provider, item->layer, error);
     if (status == NZK_OK) {
         status =
-            nzk_job_conceal(job, nzk_layer_prove(proof, phases, &claim, &secret, error), error);
+            nzk_job_conceal(job, nzk1_layer_prove(proof, phases, &claim, &secret, error), error);
         nzk_provider_release(provider, item->layer);
     }
     OPENSSL_clear_free(blinders, size);
@@ -196,7 +196,7 @@ static nzk_status add_task(schedule *plan, uint32_t layer, nzk_half half, nzk_er
     };
     nzk_layer_claim claim;
     nzk_status status = claim_of(&claim, job, item, error);
-    return status == NZK_OK ? nzk_layer_memory(&item->memory, &claim, error) : status;
+    return status == NZK_OK ? nzk1_layer_memory(&item->memory, &claim, error) : status;
 }
 
 static nzk_status list_tasks(schedule *plan, nzk_error *error)

@@ -3,12 +3,12 @@
 #define NZK_PROVER_SCHEDULE_H
 
 #include "prover/job.h"
-#include "src/layers/prove.h"
+#include "src/proof1/prover/layer.h"
 
 /* What one proof took. */
 typedef struct {
     double seconds; /* 0 if it was not made */
-    size_t memory;  /* nzk_layer_memory */
+    size_t memory;  /* nzk1_layer_memory */
     unsigned rank;
     nzk_timings phases;
 } nzk_proof_cost;

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/audit/words.h"
+#include "audit/words.h"
 #include "src/base/file.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "src/audit/report.h"
-#include "src/audit/words.h"
+#include "audit/report.h"
+#include "audit/words.h"
 #include "src/base/parallel.h"
 #include "tui/action.h"
 #include "tui/frame.h"

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "src/audit/options.h"
-#include "src/audit/words.h"
+#include "audit/options.h"
+#include "audit/words.h"
 #include "src/field/cpu.h"
 #include "src/terminal/memory.h"
 #include "src/terminal/terminal.h"

@@ -2,7 +2,7 @@
 #ifndef NZK_TUI_PARTS_H
 #define NZK_TUI_PARTS_H
 
-#include "src/audit/words.h"
+#include "audit/words.h"
 #include "tui/flow.h"
 #include "tui/session.h"
 

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "audit/options.h"
+#include "audit/report.h"
+#include "audit/words.h"
 #include "formats/challenge.h"
 #include "formats/trust.h"
-#include "src/audit/options.h"
-#include "src/audit/report.h"
-#include "src/audit/words.h"
 #include "src/base/file.h"
 #include "src/base/text.h"
 #include "tui/commands.h"

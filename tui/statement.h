@@ -2,7 +2,7 @@
 #ifndef NZK_TUI_STATEMENT_H
 #define NZK_TUI_STATEMENT_H
 
-#include "src/audit/audit.h"
+#include "audit/audit.h"
 #include "tui/page.h"
 
 void tui_draw_statement(const nzk_audit *audit, tui_page *page, bool with_tokens);

@@ -2,7 +2,7 @@
 #ifndef NZK_TUI_SUMMARY_H
 #define NZK_TUI_SUMMARY_H
 
-#include "src/audit/audit.h"
+#include "audit/audit.h"
 
 /* Starts as {0}, which stands for an archive that has not been read. Owns its strings. */
 typedef struct {

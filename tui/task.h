@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "src/audit/audit.h"
+#include "audit/audit.h"
 
 /* Starts as {0}. Only the drawing thread calls these functions. */
 typedef struct {

@@ -18,7 +18,7 @@ static anatomy dissect(const nzk_audit *audit, uint32_t layer, const nzk_audit_p
     nzk_layer_claim claim;
     nzk_audit_claim(&claim, audit, layer, proof->half);
     if (proof->bytes == NULL || claim.description == NULL ||
-        nzk_layer_sections(parts.sections, &claim, NULL) != NZK_OK)
+        nzk1_layer_sections(parts.sections, &claim, NULL) != NZK_OK)
         return parts;
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
         parts.due_size += parts.sections[i].size;

@@ -1,4 +1,4 @@
-#include "src/layers/layer.h"
+#include "src/proof1/layer.h"
 
 #include <stdlib.h>
 
@@ -74,8 +74,8 @@ static void read_proof(nzk_arena *arena, void *context)
     job->opening = nzk1_read_messages(circuit, layout, claim->weight_rows, boundaries, &transcript);
 }
 
-nzk_status nzk_layer_verify(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
-                            size_t size, nzk_error *error)
+nzk_status nzk1_read_proof(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
+                           size_t size, nzk_error *error)
 {
     reading job = {.claim = claim, .proof = proof, .size = size};
     nzk_status status = nzk_arena_run(read_proof, &job, error);
@@ -89,8 +89,8 @@ static void find_sections(nzk_arena *arena, void *context)
     measure_proof(&layout, arena, context);
 }
 
-nzk_status nzk_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
-                              const nzk_layer_claim *claim, nzk_error *error)
+nzk_status nzk1_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
+                               const nzk_layer_claim *claim, nzk_error *error)
 {
     static const char *const names[NZK_PROOF_SECTIONS] = {"witness rows",     "lookup inverses",
                                                           "product sumcheck", "last product",
@@ -110,7 +110,7 @@ static void find_cost(nzk_arena *arena, void *context)
     check_memory(arena, job->claim, &layout);
 }
 
-nzk_status nzk_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
+nzk_status nzk1_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
 {
     reading job = {.claim = claim};
     return nzk_arena_run(find_cost, &job, error);

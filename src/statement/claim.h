@@ -4,7 +4,7 @@
 
 #include "formats/card.h"
 #include "formats/manifest.h"
-#include "src/layers/layer.h"
+#include "src/layers/claim.h"
 
 /* The prover's steps: start from {0}; fill in the statement, each layer's boundary and middle, and
  * the output blinder; link. The first sets the model id and the paths, the last the chain. */

@@ -4,9 +4,9 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "src/audit/words.h"
+#include "audit/library/nzk.h"
+#include "audit/words.h"
 #include "src/base/thread.h"
-#include "src/library/nzk.h"
 #include "tests/support/support.h"
 
 static const char *card, *good, *tampered;

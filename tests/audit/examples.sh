@@ -72,7 +72,7 @@ test_the_library_exports_its_header_and_nothing_else() {
     local exported # musl's start files add _init and _fini to every library
     exported=$(nm -D --defined-only "$NZK_BUILD/libnzk.so.1" | cut -d ' ' -f 3 | sort)
     assert_equal "$(grep -vx -e _init -e _fini <<<"$exported")" \
-        "$(grep -oE 'nzk_[a-z_]+\(' "$NZK_SOURCE/src/library/nzk.h" | tr -d '(' | sort)"
+        "$(grep -oE 'nzk_[a-z_]+\(' "$NZK_SOURCE/audit/library/nzk.h" | tr -d '(' | sort)"
 }
 
 test_the_engine() {

@@ -1,9 +1,9 @@
-#include "src/audit/triage.h"
+#include "audit/triage.h"
 
 #include <math.h>
 
-#include "src/audit/selection.h"
-#include "src/audit/words.h"
+#include "audit/selection.h"
+#include "audit/words.h"
 #include "tests/support/support.h"
 
 static const double scores[] = {21, 5, 9, 0.5, 3, 3, 14, 1, 7, 2, 30, 4.5};

@@ -3,7 +3,7 @@
  * exists. So a test can act on work that is under way, however fast the machine is. */
 #include <unistd.h>
 
-#include "src/audit/audit.h"
+#include "audit/audit.h"
 
 typedef nzk_status run_function(nzk_audit *const *audits, size_t count, nzk_audit_control *control);
 run_function real_run __asm__("__real_nzk_audits_run");

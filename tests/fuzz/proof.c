@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/layers/layer.h"
+#include "src/proof1/layer.h"
 #include "tests/fuzz/targets.h"
 
 enum {
@@ -87,7 +87,7 @@ static bool decodes(const nzk_layer_claim *claim, const uint8_t *proof, size_t s
 {
     nzk_opening *opening = NULL;
     nzk_error error;
-    if (nzk_layer_verify(&opening, claim, proof, size, &error) != NZK_OK)
+    if (nzk1_read_proof(&opening, claim, proof, size, &error) != NZK_OK)
         return false;
     bool holds = true;
     const nzk_opening *openings[] = {opening};
@@ -101,7 +101,7 @@ static bool decodes_laid_over(const nzk_layer_claim *claim, const nzk_encoded_po
 {
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
-    if (nzk_layer_sections(sections, claim, &error) != NZK_OK)
+    if (nzk1_layer_sections(sections, claim, &error) != NZK_OK)
         return false;
     size_t size = 0;
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)

@@ -15,7 +15,7 @@ static void expect_accepted(small_model *model, uint32_t layer, nzk_half half)
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
     size_t size = 0;
-    assert_ok(nzk_layer_sections(sections, &trial.claim, &error), &error);
+    assert_ok(nzk1_layer_sections(sections, &trial.claim, &error), &error);
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
         size += sections[i].size;
     assert_int_equal(size, proof.size);
@@ -165,12 +165,12 @@ static void impossible_claims_are_refused(void **state)
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         uint32_t before = *cases[i].field;
         *cases[i].field = cases[i].value;
-        assert_fails(nzk_layer_sections(sections, &claim, &error), NZK_REJECTED, &error,
+        assert_fails(nzk1_layer_sections(sections, &claim, &error), NZK_REJECTED, &error,
                      cases[i].message);
         *cases[i].field = before;
     }
     claim.half = NZK_MLP_HALF;
-    assert_fails(nzk_layer_sections(sections, &claim, &error), NZK_REJECTED, &error, "not split");
+    assert_fails(nzk1_layer_sections(sections, &claim, &error), NZK_REJECTED, &error, "not split");
     small_model_free(model);
 }
 
@@ -184,7 +184,7 @@ static void a_boundary_off_the_curve_is_refused(void **state)
     memset(&trial.claim.input, 0xff, sizeof trial.claim.input);
     nzk_opening *opening;
     nzk_error error;
-    assert_fails(nzk_layer_verify(&opening, &trial.claim, proof.data, proof.size, &error),
+    assert_fails(nzk1_read_proof(&opening, &trial.claim, proof.data, proof.size, &error),
                  NZK_REJECTED, &error, "boundary commitment is not a point");
     nzk_bytes_free(&proof);
     small_model_free(model);
@@ -202,14 +202,14 @@ static void a_claim_too_costly_to_check_is_refused_at_once(void **state)
     nzk_layer_claim claim = {.description = &description, .statement = &statement, .layer = 1};
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
-    assert_ok(nzk_layer_sections(sections, &claim, &error), &error);
+    assert_ok(nzk1_layer_sections(sections, &claim, &error), &error);
     static const uint8_t zeros[1 << 14];
     size_t size = 0;
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
         size += sections[i].size;
     require(size <= sizeof zeros);
     nzk_opening *opening;
-    assert_fails(nzk_layer_verify(&opening, &claim, zeros, size, &error), NZK_BAD_INPUT, &error,
+    assert_fails(nzk1_read_proof(&opening, &claim, zeros, size, &error), NZK_BAD_INPUT, &error,
                  "set NZK_PROOF_MEMORY=");
 }
 

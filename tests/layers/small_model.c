@@ -191,7 +191,7 @@ small_trial small_trial_mock(small_model *model, uint32_t layer, nzk_half half,
                                     .input = layer == SMALL_HEAD ? model->output : model->embedded,
                                     .middle = model->middle,
                                     .tamper = tamper}};
-    trial.mock = nzk_layer_mock(&trial.claim, &trial.secret, &trial.objection);
+    trial.mock = nzk1_layer_mock(&trial.claim, &trial.secret, &trial.objection);
     return trial;
 }
 
@@ -203,7 +203,7 @@ small_trial small_trial_start(small_model *model, uint32_t layer, nzk_half half,
     small_trial trial =
         small_trial_mock(model, layer, half, &(nzk_tamper){record_output, &record, NULL});
     nzk_layer_claim *claim = &trial.claim;
-    nzk_layer_secret *secret = &trial.secret;
+    nzk1_layer_secret *secret = &trial.secret;
     secret->tamper = tamper;
     int64_t prompt[SMALL_TOKENS_MAX];
     for (size_t i = 0; i < SMALL_TOKENS_MAX; i++)
@@ -224,7 +224,7 @@ nzk_bytes small_trial_prove(const small_trial *trial)
 {
     nzk_bytes proof = {0};
     nzk_error error;
-    assert_ok(nzk_layer_prove(&proof, NULL, &trial->claim, &trial->secret, &error), &error);
+    assert_ok(nzk1_layer_prove(&proof, NULL, &trial->claim, &trial->secret, &error), &error);
     return proof;
 }
 
@@ -233,7 +233,7 @@ bool small_proof_verifies(const nzk_layer_claim *claim, const nzk_bytes *proof)
     nzk_opening *opening = NULL;
     nzk_error error;
     bool holds = false;
-    nzk_status status = nzk_layer_verify(&opening, claim, proof->data, proof->size, &error);
+    nzk_status status = nzk1_read_proof(&opening, claim, proof->data, proof->size, &error);
     if (status == NZK_REJECTED)
         return false;
     assert_ok(status, &error);

@@ -2,7 +2,7 @@
 #ifndef NZK_TESTS_LAYERS_SMALL_MODEL_H
 #define NZK_TESTS_LAYERS_SMALL_MODEL_H
 
-#include "src/layers/prove.h"
+#include "src/proof1/prover/layer.h"
 #include "tests/support/support.h"
 
 enum {
@@ -36,7 +36,7 @@ void small_model_hide_prompt(small_model *model);
 
 typedef struct {
     nzk_layer_claim claim;
-    nzk_layer_secret secret;
+    nzk1_layer_secret secret;
     nzk_status mock;
     nzk_error objection;
 } small_trial;

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "src/base/hex.h"
-#include "src/layers/layer.h"
+#include "src/proof1/layer.h"
 #include "tests/support/support.h"
 
 static nzk_hasher seen;
@@ -162,14 +162,14 @@ static void read_zeros(const nzk_layer_claim *claim)
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
     size_t size = 0;
-    assert_ok(nzk_layer_sections(sections, claim, &error), &error);
+    assert_ok(nzk1_layer_sections(sections, claim, &error), &error);
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++) {
         nzk_hash_add_u64(&seen, sections[i].size);
         size += sections[i].size;
     }
     require(size <= sizeof zeros);
     nzk_opening *opening;
-    assert_ok(nzk_layer_verify(&opening, claim, zeros, size, &error), &error);
+    assert_ok(nzk1_read_proof(&opening, claim, zeros, size, &error), &error);
 }
 
 static nzk_digest digest_of(const nzk_description *description, text sizes)

@@ -23,7 +23,7 @@ static inline int switched_off(int site)
 
 SKIP = "if (switched_off({site})) {{}} else {code}"
 REJECTS = r"nzk_fail\(error,\s+NZK_REJECTED,[^;]*"
-ANYWHERE = ("src/*/*.c", "formats/*.c")
+ANYWHERE = ("src/*/*.c", "formats/*.c", "audit/*.c")
 
 # Files, a pattern whose group is the check, and what takes its place.
 RULES = [
@@ -34,8 +34,8 @@ RULES = [
         "if (switched_off({site})) return NZK_OK; {code}",
     ),
     (ANYWHERE, r"(nzk_stop_job\(arena, NZK_REJECTED,[^;]*)", SKIP),
-    (("src/audit/*.c",), r"(nzk_check_set\(audit, \w+, NZK_STATE_FAILED,[^;]*)", SKIP),
-    (("src/audit/check_model.c",), r'\)\s+(return "[^;]*)', SKIP),
+    (("audit/*.c",), r"(nzk_check_set\(audit, \w+, NZK_STATE_FAILED,[^;]*)", SKIP),
+    (("audit/check_model.c",), r'\)\s+(return "[^;]*)', SKIP),
     (("formats/challenge.c",), r'(what = "[^;]*)', SKIP),
     (
         ("src/commit/ipa_verify.c",),

@@ -1,4 +1,4 @@
-#include "src/layers/prove.h"
+#include "src/proof1/prover/layer.h"
 
 #include "src/base/parallel.h"
 #include "src/proof1/build.h"
@@ -7,7 +7,7 @@
 
 typedef struct {
     const nzk_layer_claim *claim;
-    const nzk_layer_secret *secret;
+    const nzk1_layer_secret *secret;
     nzk_evaluator evaluator;
     nzk_bytes *proof;
     nzk_stopwatch stopwatch;
@@ -16,7 +16,7 @@ typedef struct {
 
 static nzk1_circuit *build(nzk1_layout *layout, nzk_arena *arena, proving *job)
 {
-    const nzk_layer_secret *secret = job->secret;
+    const nzk1_layer_secret *secret = job->secret;
     job->evaluator = nzk_evaluator_for(secret->weights, secret->tamper);
     nzk_knowledge knowledge = {.evaluator = &job->evaluator,
                                .prompt_tokens = secret->prompt_tokens,
@@ -28,7 +28,7 @@ static nzk1_circuit *build(nzk1_layout *layout, nzk_arena *arena, proving *job)
 static void prove(nzk_arena *arena, void *context)
 {
     proving *job = context;
-    const nzk_layer_secret *secret = job->secret;
+    const nzk1_layer_secret *secret = job->secret;
     nzk1_layout layout;
     nzk1_circuit *circuit = build(&layout, arena, job);
     nzk_digest seed = nzk1_layer_seed(job->claim, circuit, &layout);
@@ -42,8 +42,8 @@ static void prove(nzk_arena *arena, void *context)
         nzk_arena_leave(arena, nzk_no_memory(nzk_arena_error(arena)));
 }
 
-nzk_status nzk_layer_prove(nzk_bytes *proof, nzk_timings *timings, const nzk_layer_claim *claim,
-                           const nzk_layer_secret *secret, nzk_error *error)
+nzk_status nzk1_layer_prove(nzk_bytes *proof, nzk_timings *timings, const nzk_layer_claim *claim,
+                            const nzk1_layer_secret *secret, nzk_error *error)
 {
     proving job = {
         .claim = claim, .secret = secret, .proof = proof, .stopwatch = {timings, nzk_seconds()}};
@@ -56,8 +56,8 @@ static void mock(nzk_arena *arena, void *context)
     nzk_mock(build(&layout, arena, context)->relation);
 }
 
-nzk_status nzk_layer_mock(const nzk_layer_claim *claim, const nzk_layer_secret *secret,
-                          nzk_error *error)
+nzk_status nzk1_layer_mock(const nzk_layer_claim *claim, const nzk1_layer_secret *secret,
+                           nzk_error *error)
 {
     proving job = {.claim = claim, .secret = secret};
     return nzk_name_layer(nzk_arena_run(mock, &job, error), claim->layer, error);
@@ -71,7 +71,7 @@ static void estimate(nzk_arena *arena, void *context)
     job->memory = nzk1_relation_memory(&layout);
 }
 
-nzk_status nzk_layer_memory(size_t *out, const nzk_layer_claim *claim, nzk_error *error)
+nzk_status nzk1_layer_memory(size_t *out, const nzk_layer_claim *claim, nzk_error *error)
 {
     proving job = {.claim = claim};
     nzk_status status = nzk_arena_run(estimate, &job, error);

@@ -1,0 +1,68 @@
+/* What the auditor brings from outside the archives: expectations, the trust store, and a cache of
+ * decoded models. Any thread may call, on the same auditor. */
+#ifndef NZK_AUDIT_AUDITOR_H
+#define NZK_AUDIT_AUDITOR_H
+
+#include "audit/triage.h"
+#include "src/statement/statement.h"
+
+enum {
+    NZK_MAX_EXPECTED_SIGNERS = 16
+};
+
+/* The options of `nzk verify`. Starts as {0}, which gives none. The auditor keeps a copy. */
+typedef struct {
+    const char *model; /* an id, the path of a card or an id, or a name in the trust store */
+
+    const char *prompt, *answer; /* UTF-8 */
+    size_t prompt_size, answer_size;
+    const char *prompt_file; /* where the prompt came from, for the command that repeats this */
+    bool raw;
+    nzk_settings settings; /* the nonce and max_tokens count unless they are 0 */
+    bool has_temperature;
+
+    const char *opening, *tsa_ca, *fisher, *challenge; /* paths */
+    const char *signers[NZK_MAX_EXPECTED_SIGNERS];     /* paths; each key must have signed */
+    size_t signer_count;
+
+    const char *budget; /* "6" or "50%" */
+    bool has_mode, has_seed;
+    nzk_triage_mode mode;
+    uint64_t seed;
+    const char *layers; /* "0,3,5-7,9.mlp" */
+} nzk_audit_options;
+
+typedef struct nzk_auditor nzk_auditor;
+
+/* Checks the options, and reads the files that they name and the trust store. */
+nzk_status nzk_auditor_new(nzk_auditor **out, const nzk_audit_options *options, nzk_error *error);
+
+/* After every audit that it opened. */
+void nzk_auditor_free(nzk_auditor *auditor);
+
+/* Each changes what audits opened from now on are held to, and changes nothing if it fails. */
+nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or_name,
+                                    nzk_error *error);
+nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, /* NULL: none */
+                                        nzk_error *error);
+
+/* Sentences to show if the model was typed like a name but was found as a file; otherwise NULL.
+ * They last as long as the auditor. */
+const char *nzk_auditor_model_warning(nzk_auditor *auditor);
+
+/* Paths of archives. Starts as {0}. */
+typedef struct {
+    char **paths;
+    size_t count, capacity;
+    size_t passed_over; /* files and folders that a link led to a second time */
+    size_t named_again; /* files that were listed a second time, as they were named */
+    void *seen;         /* a tsearch tree of devices and inodes */
+} nzk_paths;
+
+/* Adds a file as it is, even a missing one, or every *.nzk below a folder, sorted. A folder adds no
+ * file that is listed already under any name, and none of macOS's "._" files. A folder with no
+ * archive is NZK_BAD_INPUT. */
+nzk_status nzk_paths_add(nzk_paths *paths, const char *file_or_folder, nzk_error *error);
+void nzk_paths_free(nzk_paths *paths);
+
+#endif

@@ -1,0 +1,127 @@
+/* What a verdict leaves open. */
+#include <inttypes.h>
+
+#include "audit/engine.h"
+#include "audit/words.h"
+
+static nzk_phrase say_detection(const nzk_triage *triage)
+{
+    double worst = nzk_triage_catches_worst(triage, 1);
+    nzk_phrase average = nzk_say_chance(nzk_triage_catches_average(triage, 1));
+    if (worst == 0)
+        return nzk_say("A bad block among those left out is never caught: topk is predictable, so "
+                       "a provider can avoid it.");
+    if (worst < 0.001)
+        return nzk_say("One bad block is caught %s of the time on average, but almost never in "
+                       "layer %u.",
+                       average.text, triage->worst_block + 1);
+    return nzk_say("One bad block is caught at least %s of the time (%s on average), and within "
+                   "10 such audits at least %s.",
+                   nzk_say_chance(worst).text, average.text,
+                   nzk_say_chance(nzk_triage_catches_worst(triage, 10)).text);
+}
+
+size_t nzk_triage_notes(nzk_phrase *out, const nzk_triage *triage, nzk_scores_from scores_from)
+{
+    size_t count = 0;
+    if (triage->budget == triage->blocks)
+        return 0;
+    out[count++] = say_detection(triage);
+    out[count++] = nzk_say("The %s triage, with seed %" PRIu64 ", chose %s %s.",
+                           nzk_triage_name(triage->mode), triage->seed,
+                           triage->budget == 1 ? "layer" : "layers", nzk_say_chosen(triage).text);
+    if (scores_from != NZK_SCORES_NONE)
+        out[count++] =
+            nzk_say("The Fisher scores are %s. A uniform choice covers %s of their "
+                    "total on average.",
+                    nzk_say_scores(scores_from).text, nzk_say_share(triage->uniform_coverage).text);
+    return count;
+}
+
+const char *nzk_seed_warning(const nzk_audit *audit, const nzk_triage *triage)
+{
+    const nzk_audit_options *options = &audit->engine->auditor->options;
+    bool matters = triage->budget < triage->blocks && triage->mode != NZK_TRIAGE_TOPK;
+    if (!matters || !options->has_seed || options->seed != triage->seed)
+        return NULL;
+    return "These chances hold only if the provider could not know the seed.";
+}
+
+static bool triage_has_passed(const nzk_audit *audit)
+{
+    for (uint32_t block = 0; audit->triage != NULL && block < audit->triage->blocks; block++)
+        if (audit->triage->chosen[block] && audit->layers[block + 1].state != NZK_STATE_PASSED)
+            return false;
+    return audit->triage != NULL;
+}
+
+static size_t note_triage(nzk_phrase *out, const nzk_audit *audit)
+{
+    if (audit->verdict != NZK_VERDICT_PARTIAL || !triage_has_passed(audit))
+        return 0;
+    size_t count = nzk_triage_notes(out, audit->triage, audit->scores_from);
+    const char *warning = nzk_seed_warning(audit, audit->triage);
+    if (warning != NULL)
+        out[count++] = nzk_say("%s", warning);
+    return count;
+}
+
+static bool has_all_proofs(const nzk_audit *audit)
+{
+    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
+        if (!nzk_archive_has_layer(&audit->engine->archive, layer))
+            return false;
+    return true;
+}
+
+/* Proofs that were asked for, and that a run passed over because of a cheaper failure. */
+static size_t count_spared(const nzk_audit *audit)
+{
+    size_t count = 0;
+    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
+        for (size_t i = 0; i < audit->layers[layer].proof_count; i++) {
+            const nzk_audit_proof *proof = &audit->layers[layer].proofs[i];
+            count += proof->asked && proof->state == NZK_STATE_SKIPPED;
+        }
+    return count;
+}
+
+size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
+{
+    const nzk_statement *statement = audit->statement;
+    if (statement == NULL)
+        return 0;
+    size_t count = note_triage(out, audit);
+    bool stands = audit->verdict == NZK_VERDICT_ACCEPTED || audit->verdict == NZK_VERDICT_PARTIAL;
+    if (audit->engine->terms.model_warning != NULL)
+        out[count++] = nzk_say("%s", audit->engine->terms.model_warning);
+    if (count_spared(audit) > 0)
+        out[count++] = nzk_say("The audit stopped at this failure, with %s unchecked.",
+                               nzk_say_count(count_spared(audit), "proof").text);
+    if (audit->receipt && audit->verdict != NZK_VERDICT_UNVERIFIED)
+        out[count++] = nzk_say("A receipt alone proves nothing. Challenge it with `nzk challenge`, "
+                               "and verify the reply with --challenge.");
+    if (audit->verdict == NZK_VERDICT_REJECTED && !audit->receipt &&
+        audit->engine->terms.challenge_path == NULL && !has_all_proofs(audit))
+        out[count++] = nzk_say("If this is the reply to a challenge, give it with --challenge.");
+    if (stands && audit->prompt == NULL)
+        out[count++] = nzk_say("The prompt is private. Without --opening this is only about some "
+                               "prompt of %s, not about any that you know.",
+                               nzk_say_count(statement->prompt_length, "token").text);
+    if (stands && audit->prompt_binding == NZK_FIXES_ONLY_PART)
+        out[count++] =
+            nzk_say("The model has no token for some of the prompt's characters, and did "
+                    "not read them. Other text in their place has the same answer%s.",
+                    statement->private_prompt ? ", and opens the same commitment" : "");
+    if (stands && audit->prompt_binding == NZK_FIXES_WORDING && statement->private_prompt)
+        out[count++] =
+            nzk_say("The commitment holds the prompt's tokens. A text that differs in white "
+                    "space, or in how a character is spelled, may open it too.");
+    if (stands && statement->settings.temperature != 0)
+        out[count++] = nzk_say("The answer is sampled. That is only fair if the client fixed the "
+                               "prompt, the nonce and the settings; a provider who chose any of "
+                               "them could draw again.");
+    if (audit->nonce_seen_in != NULL)
+        out[count++] = nzk_say("Its nonce was seen before, in %s.", audit->nonce_seen_in);
+    return count;
+}
