@@ -32,6 +32,32 @@ nzk_status nzk_archive_manifest_text(nzk_bytes *out, const nzk_archive *archive,
     return out->failed ? nzk_no_memory(error) : NZK_OK;
 }
 
+size_t nzk_archive_covers(nzk_cover out[NZK_MAX_CLAIMS], const nzk_archive *archive)
+{
+    return nzk_cover_split(out, &archive->manifest, nzk_cover_of_all(&archive->manifest));
+}
+
+const nzk_bytes *nzk_archive_proof(const nzk_archive *archive, nzk_cover cover)
+{
+    const nzk_bytes *proof = &archive->proofs[cover.first_layer][cover.half];
+    return nzk_cover_is_joint(cover) || proof->data == NULL ? NULL : proof;
+}
+
+void nzk_archive_put_proof(nzk_archive *archive, nzk_cover cover, nzk_bytes *proof)
+{
+    nzk_archive_drop_proofs(archive, cover);
+    archive->proofs[cover.first_layer][cover.half] = *proof;
+    *proof = (nzk_bytes){0};
+}
+
+void nzk_archive_drop_proofs(nzk_archive *archive, nzk_cover cover)
+{
+    nzk_cover singles[NZK_MAX_CLAIMS];
+    size_t count = nzk_cover_split(singles, &archive->manifest, cover);
+    for (size_t i = 0; i < count; i++)
+        nzk_bytes_free(&archive->proofs[singles[i].first_layer][singles[i].half]);
+}
+
 bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer)
 {
     nzk_half halves[2];

@@ -3,7 +3,7 @@
 #define NZK_FORMATS_ARCHIVE_H
 
 #include "formats/card.h"
-#include "formats/manifest.h"
+#include "formats/cover.h"
 
 enum {
     NZK_MAX_PROOF_SIZE = 1 << 20,
@@ -51,6 +51,20 @@ nzk_status nzk_archive_encode(nzk_bytes *out, const nzk_archive *archive, nzk_er
 /* Appends manifest.yaml as it is stored, signed and time-stamped: the bytes that were read, unless
  * `manifest` has changed since. Finding that out parses them again, so keep this out of loops. */
 nzk_status nzk_archive_manifest_text(nzk_bytes *out, const nzk_archive *archive, nzk_error *error);
+
+/* What the proofs of the complete archive cover, in order, whether they are there or not. Each
+ * claim of the manifest is under exactly one of these covers. Returns how many. */
+size_t nzk_archive_covers(nzk_cover out[NZK_MAX_CLAIMS], const nzk_archive *archive);
+
+/* The proof with just this cover, or NULL. The pointer holds until a proof is put or dropped; the
+ * `data` that it points to holds as long as that proof does. */
+const nzk_bytes *nzk_archive_proof(const nzk_archive *archive, nzk_cover cover);
+
+/* Moves `proof` in and leaves it {0}. It replaces each proof that shares a claim with it. Threads
+ * that put proofs into one archive need a lock. */
+void nzk_archive_put_proof(nzk_archive *archive, nzk_cover cover, nzk_bytes *proof);
+/* Frees each proof that shares a claim with the cover. */
+void nzk_archive_drop_proofs(nzk_archive *archive, nzk_cover cover);
 
 /* True if the layer's proof, or both its halves, are there. */
 bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer);

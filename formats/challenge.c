@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
+#include "formats/claims.h"
 #include "formats/stored.h"
 #include "formats/yaml.h"
-#include "src/statement/claim.h"
 #include "src/statement/tags.h"
 
 enum {

@@ -16,7 +16,7 @@ typedef struct {
     nzk_merkle_path path;
 } nzk_manifest_layer;
 
-/* Starts as {0} and owns its arrays. src/statement/claim.h builds and checks one. */
+/* Starts as {0} and owns its arrays. claims.h builds and checks one. */
 typedef struct {
     nzk_digest model_id;
     nzk_statement statement;

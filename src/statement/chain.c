@@ -1,5 +1,8 @@
 #include "src/statement/chain.h"
 
+#include <stdlib.h>
+
+#include "src/commit/pedersen.h"
 #include "src/statement/tags.h"
 
 nzk_digest nzk_chain_start(void)
@@ -22,4 +25,20 @@ nzk_digest nzk_chain_link(const nzk_digest *before, const nzk_encoded_point *bou
     nzk_hash_add(&hasher, point, sizeof point);
     nzk_hash_add_u32(&hasher, layer);
     return nzk_hash_finish(&hasher);
+}
+
+nzk_status nzk_commit_tokens(nzk_encoded_point *out, const uint32_t *tokens, size_t count,
+                             const nzk_scalar *blinder, nzk_error *error)
+{
+    int64_t *values = calloc(count + 1, sizeof *values);
+    if (values == NULL)
+        return nzk_no_memory(error);
+    for (size_t i = 0; i < count; i++)
+        values[i] = tokens[i];
+    nzk_point point;
+    nzk_status status = nzk_commit_integers(&point, values, count, blinder, error);
+    if (status == NZK_OK)
+        nzk_point_encode(out, &point);
+    free(values);
+    return status;
 }

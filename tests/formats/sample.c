@@ -5,7 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "src/statement/claim.h"
+#include "formats/claims.h"
 
 nzk_description sample_description(nzk_architecture architecture, uint32_t blocks)
 {

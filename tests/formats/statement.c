@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "formats/blinders.h"
+#include "formats/claims.h"
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/statement/chain.h"
-#include "src/statement/claim.h"
 #include "tests/formats/sample.h"
 
 static void assert_hex(const void *bytes, const char *expected)

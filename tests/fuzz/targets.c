@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "formats/archive.h"
+#include "formats/claims.h"
 #include "formats/identify.h"
 #include "formats/key.h"
 #include "formats/scores.h"
@@ -14,7 +15,6 @@
 #include "formats/timestamp.h"
 #include "prover/model/safetensors.h"
 #include "src/base/text.h"
-#include "src/statement/claim.h"
 #include "src/tokenizer/tokenizer.h"
 
 static void mend_tar_checksums(nzk_bytes *tar)

@@ -1,4 +1,4 @@
-#include "src/statement/claim.h"
+#include "formats/claims.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -64,6 +64,18 @@ nzk_status nzk_claim_build(nzk_layer_claim *out, const nzk_manifest *manifest, c
     return NZK_OK;
 }
 
+nzk_status nzk_cover_claims(nzk_layer_claim *out, const nzk_manifest *manifest,
+                            const nzk_card *card, nzk_cover cover, nzk_error *error)
+{
+    nzk_cover singles[NZK_MAX_CLAIMS];
+    size_t count = nzk_cover_split(singles, manifest, cover);
+    nzk_status status = NZK_OK;
+    for (size_t i = 0; i < count && status == NZK_OK; i++)
+        status = nzk_claim_build(&out[i], manifest, card, singles[i].first_layer, singles[i].half,
+                                 error);
+    return status;
+}
+
 bool nzk_path_holds(const nzk_manifest *manifest, const nzk_card *card, uint32_t layer)
 {
     uint32_t count = nzk_layer_count(&card->description);
@@ -72,4 +84,18 @@ bool nzk_path_holds(const nzk_manifest *manifest, const nzk_card *card, uint32_t
            nzk_merkle_climb(&root, &card->leaves[layer + 1], &manifest->layers[layer].path,
                             count + 1, layer + 1) &&
            memcmp(&root, &manifest->model_id, sizeof root) == 0;
+}
+
+nzk_status nzk_output_check(const nzk_manifest *manifest, nzk_error *error)
+{
+    const nzk_statement *statement = &manifest->statement;
+    nzk_encoded_point expected;
+    nzk_status status =
+        nzk_commit_tokens(&expected, statement->answer_tokens, statement->answer_length,
+                          &manifest->output_blinder, error);
+    const nzk_encoded_point *last = &manifest->layers[manifest->layer_count - 1].boundary;
+    if (status == NZK_OK && memcmp(&expected, last, sizeof expected) != 0)
+        return nzk_fail(error, NZK_REJECTED,
+                        "the last boundary does not open to the answer's tokens");
+    return status;
 }
