@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/blinders.h"
 #include "prover/each.h"
 #include "prover/model/weights.h"
+#include "prover/secrets/blinders.h"
 #include "src/commit/pedersen.h"
 #include "src/terminal/progress.h"
 

@@ -2,8 +2,8 @@
 #ifndef NZK_PROVER_COMMITMENT_H
 #define NZK_PROVER_COMMITMENT_H
 
-#include "formats/key.h"
 #include "prover/provider.h"
+#include "prover/secrets/key.h"
 
 /* Makes a fresh key, with its card. `description` is the checkpoint's, with the provider's choices,
  * and has passed its check. Free the key also after a failure. */

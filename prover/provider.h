@@ -2,9 +2,9 @@
 #ifndef NZK_PROVER_PROVIDER_H
 #define NZK_PROVER_PROVIDER_H
 
-#include "formats/key.h"
 #include "prover/memory.h"
 #include "prover/model/weights.h"
+#include "prover/secrets/key.h"
 #include "prover/team.h"
 #include "src/tokenizer/tokenizer.h"
 

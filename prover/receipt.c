@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/blinders.h"
+#include "prover/secrets/blinders.h"
 #include "src/base/hex.h"
 
 static bool same_bytes(const void *a, size_t a_size, const void *b, size_t b_size)

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/blinders.h"
 #include "prover/budget.h"
 #include "prover/lanes.h"
+#include "prover/secrets/blinders.h"
 #include "src/base/parallel.h"
 #include "src/statement/claim.h"
 #include "src/terminal/progress.h"

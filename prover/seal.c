@@ -1,9 +1,9 @@
 /* From a job's activations to its manifest. */
 #include <string.h>
 
-#include "formats/blinders.h"
 #include "prover/each.h"
 #include "prover/job.h"
+#include "prover/secrets/blinders.h"
 #include "src/commit/pedersen.h"
 #include "src/statement/chain.h"
 #include "src/statement/claim.h"

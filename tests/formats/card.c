@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "formats/key.h"
+#include "prover/secrets/key.h"
 #include "src/statement/chain.h"
 #include "tests/formats/sample.h"
 

@@ -3,10 +3,10 @@
 
 #include "formats/challenge.h"
 #include "formats/identify.h"
-#include "formats/key.h"
 #include "formats/prompt_opening.h"
 #include "formats/scores.h"
 #include "formats/signature.h"
+#include "prover/secrets/key.h"
 #include "src/statement/chain.h"
 #include "tests/formats/sample.h"
 

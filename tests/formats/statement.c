@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats/blinders.h"
 #include "formats/claims.h"
+#include "prover/secrets/blinders.h"
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/statement/chain.h"

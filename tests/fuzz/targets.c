@@ -8,12 +8,12 @@
 #include "formats/archive.h"
 #include "formats/claims.h"
 #include "formats/identify.h"
-#include "formats/key.h"
 #include "formats/scores.h"
 #include "formats/signature.h"
 #include "formats/tar_layout.h"
 #include "formats/timestamp.h"
 #include "prover/model/safetensors.h"
+#include "prover/secrets/key.h"
 #include "src/base/text.h"
 #include "src/tokenizer/tokenizer.h"
 

@@ -1,4 +1,4 @@
-#include "formats/key.h"
+#include "prover/secrets/key.h"
 
 #include <openssl/crypto.h>
 #include <string.h>
@@ -6,7 +6,10 @@
 #include "formats/container.h"
 #include "formats/stored.h"
 #include "src/base/file.h"
-#include "src/statement/statement.h"
+
+enum {
+    KEY_VERSION = 1
+};
 
 /* Offsets. After the checksums come the card's file, and the SHA-256 of all before it. */
 enum {
@@ -46,7 +49,7 @@ nzk_status nzk_key_decode(nzk_key *out, const uint8_t *data, size_t size, nzk_er
                         wanted);
     if (kind != NZK_FILE_KEY)
         return nzk_wrong_file(error, kind, wanted);
-    if (size >= SECRET_AT && u32_at(data + FORMAT_AT) > NZK_FORMAT_VERSION)
+    if (size >= SECRET_AT && u32_at(data + FORMAT_AT) > KEY_VERSION)
         return nzk_newer_format(error, u32_at(data + FORMAT_AT));
     if (size < CHECKSUMS_AT + sizeof(nzk_digest))
         return damaged(error);
@@ -74,7 +77,7 @@ nzk_status nzk_key_encode(nzk_bytes *out, const nzk_key *key, nzk_error *error)
     size_t start = out->size;
     uint32_t count = nzk_layer_count(&key->card->description);
     nzk_bytes_append(out, NZK_KEY_MAGIC, FORMAT_AT);
-    nzk_bytes_append_u32(out, NZK_FORMAT_VERSION);
+    nzk_bytes_append_u32(out, KEY_VERSION);
     nzk_bytes_append(out, blank, NZK_SECRET_SIZE);
     nzk_bytes_append_u32(out, count);
     nzk_bytes_append(out, key->checksums, (size_t)count * NZK_CHECKSUM_SIZE);

@@ -1,8 +1,8 @@
 /* The blinders that derive from a key's secret. Only the prover links them. */
-#ifndef NZK_FORMATS_BLINDERS_H
-#define NZK_FORMATS_BLINDERS_H
+#ifndef NZK_PROVER_SECRETS_BLINDERS_H
+#define NZK_PROVER_SECRETS_BLINDERS_H
 
-#include "formats/key.h"
+#include "prover/secrets/key.h"
 #include "src/statement/statement.h"
 
 /* One for each of the layer's rows, in their order; all zero unless the weights are hidden. A tied

@@ -1,6 +1,6 @@
 /* A provider's key: with the checkpoint, all that proving needs. */
-#ifndef NZK_FORMATS_KEY_H
-#define NZK_FORMATS_KEY_H
+#ifndef NZK_PROVER_SECRETS_KEY_H
+#define NZK_PROVER_SECRETS_KEY_H
 
 #include "formats/card.h"
 

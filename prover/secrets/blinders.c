@@ -1,4 +1,4 @@
-#include "formats/blinders.h"
+#include "prover/secrets/blinders.h"
 
 #include <openssl/crypto.h>
 
