@@ -4,6 +4,7 @@
 #include "prover/commands/commands.h"
 #include "prover/memory.h"
 #include "src/terminal/memory.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
 int main(int argc, char **argv)

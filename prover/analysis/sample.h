@@ -6,7 +6,7 @@
 
 #include "prover/analysis/windows.h"
 #include "prover/provider.h"
-#include "src/terminal/shared_options.h"
+#include "src/options/shared_options.h"
 
 /* clang-format off */
 #define NZK_SPELLED(number) #number

@@ -4,7 +4,7 @@
 
 #include "prover/analysis/commands.h"
 #include "src/layers/tables.h"
-#include "src/terminal/shared_options.h"
+#include "src/options/shared_options.h"
 #include "src/terminal/terminal.h"
 
 enum {

@@ -3,7 +3,7 @@
 #define NZK_PROVER_COMMANDS_COMMANDS_H
 
 #include "prover/team.h"
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 
 extern const nzk_command nzk_commit_command, nzk_run_command, nzk_prove_command, nzk_answer_command;
 

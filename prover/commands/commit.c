@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "formats/identify.h"
+#include "formats/overwrite.h"
 #include "formats/scores.h"
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
@@ -13,7 +14,6 @@
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/base/text.h"
-#include "src/terminal/overwrite.h"
 #include "src/terminal/terminal.h"
 
 enum {

@@ -4,7 +4,7 @@
 
 #include "prover/commands/model_options.h"
 #include "prover/job.h"
-#include "src/terminal/shared_options.h"
+#include "src/options/shared_options.h"
 
 /* clang-format off */
 #define NZK_OPTION_KEY {"key", "NAME.key", "the key that `commit` wrote", 0, NZK_OPTION_REQUIRED}

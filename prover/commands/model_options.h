@@ -4,7 +4,7 @@
 #define NZK_PROVER_COMMANDS_MODEL_OPTIONS_H
 
 #include "prover/provider.h"
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 
 /* clang-format off */
 #define NZK_OPTIONS_MODEL                                                                          \

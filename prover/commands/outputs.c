@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/overwrite.h"
 #include "prover/model/folder.h"
 #include "prover/provable.h"
 #include "prover/receipt.h"
@@ -13,7 +14,6 @@
 #include "src/base/file_pair.h"
 #include "src/base/json.h"
 #include "src/statement/settings.h"
-#include "src/terminal/overwrite.h"
 #include "src/terminal/terminal.h"
 
 /* By what the folder holds and not by where `path` is, since Hugging Face's cache uses links. */

@@ -3,7 +3,7 @@
 #define NZK_PROVER_COMMANDS_OUTPUTS_H
 
 #include "prover/commands/timings.h"
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 
 /* Before the long work: an archive can be written at `path`, and would replace no key, card,
  * opening or file of the model, nor any file that the command line names. */

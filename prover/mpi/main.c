@@ -4,6 +4,7 @@
 #include "prover/commands/commands.h"
 #include "prover/memory.h"
 #include "prover/mpi/ranks.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
 static nzk_team team;

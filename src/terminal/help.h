@@ -2,7 +2,7 @@
 #ifndef NZK_TERMINAL_HELP_H
 #define NZK_TERMINAL_HELP_H
 
-#include "src/terminal/options.h"
+#include "src/terminal/program.h"
 
 /* Lists every command, or with a `group` such as "trust" those that start with that word. */
 void nzk_help_program(const nzk_program *program, const char *group);

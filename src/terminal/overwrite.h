@@ -1,13 +1,2 @@
-/* Files that no output may replace, because they cannot be made again. */
-#ifndef NZK_TERMINAL_OVERWRITE_H
-#define NZK_TERMINAL_OVERWRITE_H
-
-#include <stdbool.h>
-
-#include "src/base/status.h"
-
-/* NZK_BAD_INPUT if the path holds a provider's key, a card, an opening or a private PEM key; or an
- * archive, unless `writes_archive`. */
-nzk_status nzk_check_overwrite(const char *path, bool writes_archive, nzk_error *error);
-
-#endif
+/* Moved. */
+#include "formats/overwrite.h"

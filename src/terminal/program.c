@@ -1,3 +1,5 @@
+#include "src/terminal/program.h"
+
 /* From argv to a command and its arguments. getopt_long would accept abbreviations, which a later
  * option could make ambiguous, and would print what was typed without escaping it. */
 #include <stdlib.h>

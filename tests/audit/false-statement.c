@@ -7,6 +7,7 @@
 #include "prover/commands/inputs.h"
 #include "prover/schedule.h"
 #include "src/statement/claim.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
 static void change_nothing(void *context, const char *name, nzk_wide *cells, size_t rows,

@@ -8,6 +8,7 @@
 #include "prover/commands/inputs.h"
 #include "prover/commands/outputs.h"
 #include "prover/receipt.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
 typedef struct {

@@ -5,8 +5,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "src/options/shared_options.h"
 #include "src/terminal/progress.h"
-#include "src/terminal/shared_options.h"
 #include "src/terminal/terminal.h"
 #include "tests/support/support.h"
 

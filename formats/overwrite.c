@@ -1,4 +1,4 @@
-#include "src/terminal/overwrite.h"
+#include "formats/overwrite.h"
 
 #include <sys/stat.h>
 

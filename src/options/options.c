@@ -1,4 +1,4 @@
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,4 +1,4 @@
-#include "src/terminal/shared_options.h"
+#include "src/options/shared_options.h"
 
 #include <string.h>
 
