@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "src/options/shared_options.h"
+#include "src/terminal/program.h"
 #include "src/terminal/progress.h"
 #include "src/terminal/terminal.h"
 #include "tests/support/support.h"
