@@ -73,6 +73,9 @@ size_t nzk_archive_layer_size(const nzk_archive *archive, uint32_t layer);
 /* True if it holds no proof at all. */
 bool nzk_archive_is_receipt(const nzk_archive *archive);
 
+/* True if it holds a signature, valid or not, in that key's name. */
+bool nzk_archive_has_signer(const nzk_archive *archive, const nzk_signer *signer);
+
 /* Makes it full, sharing the card, or thin if that is NULL. NZK_BAD_INPUT, with both ids, if the
  * card is not the manifest's model. */
 nzk_status nzk_archive_repack(nzk_archive *archive, const nzk_card *card, nzk_error *error);

@@ -112,6 +112,14 @@ size_t nzk_card_row_count(const nzk_card *card, uint32_t layer)
     return card->store->layers[layer].row_count;
 }
 
+size_t nzk_card_rows_size(const nzk_card *card)
+{
+    size_t rows = 0;
+    for (uint32_t layer = 0; layer < nzk_layer_count(&card->description); layer++)
+        rows += nzk_card_row_count(card, layer);
+    return rows * sizeof(nzk_encoded_point);
+}
+
 /* Each point costs a square root, so a tied head borrows the embedding's. */
 static nzk_status decode_rows(nzk_point *out, const nzk_card *card, uint32_t layer,
                               nzk_error *error)

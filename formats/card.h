@@ -14,6 +14,7 @@ typedef struct {
     nzk_bytes tokenizer;         /* tokenizer.json; its digest is the description's */
     nzk_digest id;
     nzk_digest leaves[NZK_MAX_LAYERS + 1]; /* the description's, then one a layer */
+    uint32_t format; /* of the file that it was read from; 0 if it was made here */
     struct nzk_card_store *store;
 } nzk_card;
 
@@ -27,8 +28,10 @@ nzk_status nzk_card_seal(nzk_card *card, nzk_error *error);
 /* The layer's weight commitments, in the order of nzk_layer_shape_of. */
 nzk_encoded_point *nzk_card_rows(const nzk_card *card, uint32_t layer);
 size_t nzk_card_row_count(const nzk_card *card, uint32_t layer);
+/* The bytes of all layers' rows, which lie one after another from layer 0's. */
+size_t nzk_card_rows_size(const nzk_card *card);
 
-/* The same rows, decoded on first use and kept with the card, so every call gives the same array.
+/* A layer's rows, decoded on first use and kept with the card, so every call gives the same array.
  * NZK_REJECTED if one is not a point. */
 nzk_status nzk_card_points(const nzk_point **out, const nzk_card *card, uint32_t layer,
                            nzk_error *error);

@@ -3,7 +3,7 @@
 #define NZK_FORMATS_CARD_MEMBERS_H
 
 #include "formats/card.h"
-#include "formats/container.h"
+#include "formats/wrapping/container.h"
 
 enum {
     NZK_CARD_MEMBERS = 3

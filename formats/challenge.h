@@ -5,6 +5,7 @@
 #include "formats/manifest.h"
 
 typedef struct {
+    uint32_t format; /* of the challenge's file, whatever the receipt's is */
     nzk_digest model_id;
     nzk_digest statement; /* its digest */
     nzk_digest chain;     /* the last digest */

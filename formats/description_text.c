@@ -1,16 +1,10 @@
-#include "formats/description_text.h"
-
-#include <inttypes.h>
 #include <string.h>
 
-#include "formats/yaml.h"
+#include "formats/description_text.h"
+#include "formats/versions.h"
 #include "src/base/json.h"
-#include "src/statement/statement.h"
 
-static const struct {
-    const char *key;
-    size_t offset;
-} sizes[] = {
+const nzk_description_size nzk_description_sizes[NZK_DESCRIPTION_SIZES] = {
     {"blocks", offsetof(nzk_description, blocks)},
     {"width", offsetof(nzk_description, width)},
     {"hidden", offsetof(nzk_description, hidden)},
@@ -78,8 +72,8 @@ static void read_lists(nzk_description *out, nzk_yaml *yaml)
                         out->blocks);
 }
 
-nzk_status nzk_description_from_text(nzk_description *out, const uint8_t *text, size_t size,
-                                     nzk_error *error)
+nzk_status nzk_description_from_text(nzk_description *out, uint32_t *format, const uint8_t *text,
+                                     size_t size, nzk_error *error)
 {
     *out = (nzk_description){0};
     if (size > NZK_MAX_DESCRIPTION_SIZE)
@@ -87,13 +81,13 @@ nzk_status nzk_description_from_text(nzk_description *out, const uint8_t *text, 
                         NZK_MAX_DESCRIPTION_SIZE);
     nzk_yaml yaml;
     nzk_yaml_open(&yaml, text, size, error);
-    nzk_yaml_format(&yaml);
+    *format = nzk_yaml_format(&yaml, NZK_CARD_FORMAT);
     const nzk_yaml_node *root = yaml.root;
     out->architecture = read_architecture(&yaml, nzk_yaml_get(&yaml, root, "architecture"));
-    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
-        uint32_t value =
-            nzk_yaml_u32(&yaml, nzk_yaml_get(&yaml, root, sizes[i].key), 0, UINT32_MAX);
-        memcpy((char *)out + sizes[i].offset, &value, sizeof value);
+    for (size_t i = 0; i < NZK_DESCRIPTION_SIZES; i++) {
+        uint32_t value = nzk_yaml_u32(
+            &yaml, nzk_yaml_get(&yaml, root, nzk_description_sizes[i].key), 0, UINT32_MAX);
+        memcpy((char *)out + nzk_description_sizes[i].offset, &value, sizeof value);
     }
     out->tied_head = nzk_yaml_flag(&yaml, nzk_yaml_get(&yaml, root, "tied_head"));
     out->hidden_weights = nzk_yaml_flag(&yaml, nzk_yaml_get(&yaml, root, "hidden_weights"));
@@ -104,35 +98,4 @@ nzk_status nzk_description_from_text(nzk_description *out, const uint8_t *text, 
     read_lists(out, &yaml);
     nzk_status status = nzk_yaml_close(&yaml);
     return status == NZK_OK ? nzk_description_check(out, error) : status;
-}
-
-void nzk_description_to_text(nzk_bytes *out, const nzk_description *description)
-{
-    const nzk_description *d = description;
-    nzk_bytes_printf(out, "format: %d\narchitecture: %s\n", NZK_FORMAT_VERSION,
-                     nzk_architecture_name(d->architecture));
-    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
-        uint32_t value = 0;
-        memcpy(&value, (const char *)d + sizes[i].offset, sizeof value);
-        nzk_bytes_printf(out, "%s: %u\n", sizes[i].key, value);
-    }
-    nzk_yaml_put_flag(out, "tied_head: ", d->tied_head);
-    nzk_yaml_put_flag(out, "hidden_weights: ", d->hidden_weights);
-    nzk_bytes_printf(out, "epsilon: %" PRIu64 "\nrotary_turns:%s\n", d->epsilon,
-                     d->rotary_pairs == 0 ? " []" : "");
-    for (uint32_t i = 0; i < d->rotary_pairs; i++)
-        nzk_bytes_printf(out, "  - %" PRIu64 "\n", d->rotary_turns[i]);
-    nzk_bytes_printf(out, "formats:\n");
-    for (nzk_number number = 0; number < NZK_NUMBER_COUNT; number++)
-        if (nzk_number_is_used(d->architecture, number))
-            nzk_bytes_printf(out, "  %s: {fraction: %u, range: %u}\n", nzk_number_name(number),
-                             d->formats[number].fraction, d->formats[number].range);
-    nzk_yaml_put_list(out, "end_tokens: ", d->end_tokens, d->end_token_count);
-    nzk_yaml_put_hex(out, "tokenizer_sha256: ", &d->tokenizer, sizeof d->tokenizer);
-    for (uint32_t i = 0; d->has_fisher && i < d->blocks; i++) {
-        nzk_bytes_printf(out, "%s  - ", i == 0 ? "fisher:\n" : "");
-        json_t *score = json_real(d->fisher[i]);
-        nzk_json_append(out, score, false);
-        json_decref(score);
-    }
 }

@@ -9,6 +9,14 @@
 #define NZK_OPENING_MARK "kind: opening\n"
 #define NZK_CHALLENGE_MARK "kind: challenge\n"
 
+/* What messages call the two kinds of container. */
+#define NZK_AN_ARCHIVE "a proof archive"
+#define NZK_A_CARD "a model card"
+
+enum {
+    NZK_HEAD_SIZE = 512 /* bytes, which tell every kind of file but a container's */
+};
+
 typedef enum {
     NZK_STORED_ARCHIVE,
     NZK_STORED_CARD,

@@ -3,8 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/yaml.h"
-#include "src/base/text.h"
+#include "formats/versions.h"
 #include "src/statement/settings.h"
 
 nzk_layer_kind nzk_manifest_kind(const nzk_manifest *manifest, uint32_t layer)
@@ -14,14 +13,14 @@ nzk_layer_kind nzk_manifest_kind(const nzk_manifest *manifest, uint32_t layer)
     return layer + 1 < manifest->layer_count ? NZK_BLOCK : NZK_HEAD;
 }
 
-static bool has_middle(const nzk_manifest *manifest, uint32_t layer)
+bool nzk_manifest_has_middle(const nzk_manifest *manifest, uint32_t layer)
 {
     return manifest->statement.split && nzk_manifest_kind(manifest, layer) == NZK_BLOCK;
 }
 
 unsigned nzk_manifest_halves(nzk_half out[2], const nzk_manifest *manifest, uint32_t layer)
 {
-    bool split = has_middle(manifest, layer);
+    bool split = nzk_manifest_has_middle(manifest, layer);
     out[0] = split ? NZK_ATTENTION_HALF : NZK_WHOLE;
     out[1] = split ? NZK_MLP_HALF : NZK_WHOLE;
     return split ? 2 : 1;
@@ -104,7 +103,7 @@ static void read_layer(nzk_manifest *out, uint32_t index, nzk_yaml *yaml, const 
     nzk_manifest_layer *layer = &out->layers[index];
     if (nzk_yaml_u32(yaml, nzk_yaml_get(yaml, node, "index"), 0, UINT32_MAX) != index)
         nzk_yaml_refuse(yaml, node, "the layers are out of order: index %u should be here", index);
-    if (has_middle(out, index))
+    if (nzk_manifest_has_middle(out, index))
         nzk_yaml_hex(&layer->middle, sizeof layer->middle, yaml,
                      nzk_yaml_get(yaml, node, "middle"));
     nzk_yaml_hex(&layer->boundary, sizeof layer->boundary, yaml,
@@ -140,7 +139,7 @@ nzk_status nzk_manifest_decode(nzk_manifest *out, const uint8_t *text, size_t si
                         NZK_MAX_MANIFEST_SIZE);
     nzk_yaml yaml;
     nzk_yaml_open(&yaml, text, size, error);
-    nzk_yaml_format(&yaml);
+    out->statement.format = nzk_yaml_format(&yaml, NZK_ARCHIVE_FORMAT);
     nzk_yaml_hex(&out->model_id, sizeof out->model_id, &yaml,
                  nzk_yaml_get(&yaml, yaml.root, "model_id"));
     read_statement(&out->statement, &yaml, nzk_yaml_get(&yaml, yaml.root, "statement"));
@@ -153,113 +152,9 @@ nzk_status nzk_manifest_decode(nzk_manifest *out, const uint8_t *text, size_t si
     return status;
 }
 
-static void put_statement(nzk_bytes *out, const nzk_statement *statement)
-{
-    nzk_bytes_printf(out, "statement:\n");
-    if (statement->private_prompt) {
-        nzk_yaml_put_hex(out, "  prompt_commitment: ", &statement->prompt_commitment,
-                         sizeof statement->prompt_commitment);
-        nzk_bytes_printf(out, "  prompt_length: %u\n", statement->prompt_length);
-    } else {
-        nzk_yaml_put_text(out, "  prompt: ", &statement->prompt);
-        nzk_yaml_put_list(out, "  prompt_tokens: ", statement->prompt_tokens,
-                          statement->prompt_length);
-    }
-    nzk_yaml_put_text(out, "  answer: ", &statement->answer);
-    nzk_yaml_put_list(out, "  answer_tokens: ", statement->answer_tokens, statement->answer_length);
-    const nzk_settings *settings = &statement->settings;
-    char temperature[NZK_TEMPERATURE_TEXT];
-    nzk_temperature_format(temperature, settings->temperature);
-    nzk_bytes_printf(out, "  max_tokens: %u\n  temperature: %s\n", settings->max_tokens,
-                     temperature);
-    if (settings->nonce_size > 0)
-        nzk_yaml_put_hex(out, "  nonce: ", settings->nonce, settings->nonce_size);
-    nzk_bytes_printf(out, "  stop: %s\n", nzk_stop_name(statement->stop));
-    nzk_yaml_put_flag(out, "  split: ", statement->split);
-    nzk_yaml_put_hex(out, "  salt: ", statement->salt, sizeof statement->salt);
-}
-
-static void put_layer(nzk_bytes *out, const nzk_manifest *manifest, uint32_t index)
-{
-    const nzk_manifest_layer *layer = &manifest->layers[index];
-    nzk_bytes_printf(out, "  - index: %u\n", index);
-    if (has_middle(manifest, index))
-        nzk_yaml_put_hex(out, "    middle: ", &layer->middle, sizeof layer->middle);
-    nzk_yaml_put_hex(out, "    boundary: ", &layer->boundary, sizeof layer->boundary);
-    nzk_yaml_put_hex(out, "    chain: ", &layer->chain, sizeof layer->chain);
-    nzk_bytes_printf(out, "    path:%s\n", layer->path.length == 0 ? " []" : "");
-    for (uint32_t i = 0; i < layer->path.length; i++)
-        nzk_yaml_put_hex(out, "      - ", &layer->path.siblings[i], sizeof(nzk_digest));
-}
-
-static nzk_status check_text(const nzk_bytes *text, const char *name, nzk_error *error)
-{
-    if (text->size > NZK_MAX_TEXT)
-        return nzk_fail(error, NZK_BAD_INPUT, "the %s is longer than the limit of %d bytes", name,
-                        NZK_MAX_TEXT);
-    if (!nzk_utf8_valid(text->data, text->size))
-        return nzk_fail(error, NZK_BAD_INPUT, "the %s is not UTF-8", name);
-    return NZK_OK;
-}
-
-nzk_status nzk_manifest_encode(nzk_bytes *out, const nzk_manifest *manifest, nzk_error *error)
-{
-    nzk_status status = check_text(&manifest->statement.prompt, "prompt", error);
-    if (status == NZK_OK)
-        status = check_text(&manifest->statement.answer, "answer", error);
-    if (status != NZK_OK)
-        return status;
-    nzk_bytes_printf(out, "format: %d\n", NZK_FORMAT_VERSION);
-    nzk_yaml_put_hex(out, "model_id: ", &manifest->model_id, sizeof manifest->model_id);
-    put_statement(out, &manifest->statement);
-    nzk_yaml_put_field_element(out, "output_blinder: ", &manifest->output_blinder);
-    nzk_bytes_printf(out, "layers:\n");
-    for (uint32_t index = 0; index < manifest->layer_count; index++)
-        put_layer(out, manifest, index);
-    return out->failed ? nzk_no_memory(error) : NZK_OK;
-}
-
 void nzk_manifest_free(nzk_manifest *manifest)
 {
     nzk_statement_free(&manifest->statement);
     free(manifest->layers);
     *manifest = (nzk_manifest){0};
-}
-
-static const char *layer_difference(const nzk_manifest_layer *a, const nzk_manifest_layer *b)
-{
-    if (memcmp(&a->middle, &b->middle, sizeof a->middle) != 0)
-        return "middle commitment";
-    if (memcmp(&a->boundary, &b->boundary, sizeof a->boundary) != 0)
-        return "boundary";
-    if (memcmp(&a->chain, &b->chain, sizeof a->chain) != 0)
-        return "chain digest";
-    if (a->path.length != b->path.length ||
-        memcmp(a->path.siblings, b->path.siblings, a->path.length * sizeof(nzk_digest)) != 0)
-        return "Merkle path";
-    return NULL;
-}
-
-nzk_status nzk_manifest_compare(const nzk_manifest *a, const nzk_manifest *b, nzk_error *error)
-{
-    if (memcmp(&a->model_id, &b->model_id, sizeof a->model_id) != 0)
-        return nzk_fail(error, NZK_REJECTED, "the model differs");
-    nzk_statement same_run = b->statement;
-    memcpy(same_run.salt, a->statement.salt, sizeof same_run.salt);
-    nzk_digest first = nzk_statement_digest(&a->statement);
-    nzk_digest second = nzk_statement_digest(&same_run);
-    if (memcmp(&first, &second, sizeof first) != 0)
-        return nzk_fail(error, NZK_REJECTED, "the statement differs");
-    if (memcmp(a->statement.salt, b->statement.salt, sizeof same_run.salt) != 0)
-        return nzk_fail(error, NZK_REJECTED, "the salt differs, so this is another run");
-    if (a->layer_count != b->layer_count)
-        return nzk_fail(error, NZK_REJECTED, "the number of layers differs");
-    for (uint32_t layer = 0; layer < a->layer_count; layer++) {
-        const char *what = layer_difference(&a->layers[layer], &b->layers[layer]);
-        if (what != NULL)
-            return nzk_fail(error, NZK_REJECTED, "the %s of layer %u differs", what, layer);
-    }
-    if (!nzk_scalar_equal(&a->output_blinder, &b->output_blinder))
-        return nzk_fail(error, NZK_REJECTED, "the output's blinder differs");
-    return NZK_OK;
 }

@@ -37,7 +37,10 @@ nzk_status nzk_manifest_compare(const nzk_manifest *a, const nzk_manifest *b, nz
 /* Needs no card. */
 nzk_layer_kind nzk_manifest_kind(const nzk_manifest *manifest, uint32_t layer);
 
-/* The proofs that a layer takes: NZK_WHOLE, or both halves. Returns how many. */
+/* Whether the layer is a block of a split statement. */
+bool nzk_manifest_has_middle(const nzk_manifest *manifest, uint32_t layer);
+
+/* The claims of a layer: NZK_WHOLE, or both halves. Returns how many. */
 unsigned nzk_manifest_halves(nzk_half out[2], const nzk_manifest *manifest, uint32_t layer);
 
 #endif

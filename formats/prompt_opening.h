@@ -10,6 +10,7 @@ typedef struct {
     uint32_t length;
     uint32_t *tokens;
     nzk_scalar blinder;
+    uint32_t format; /* of the file; set by reading */
 } nzk_prompt_opening;
 
 nzk_status nzk_prompt_opening_read(nzk_prompt_opening *out, const char *path, nzk_error *error);

@@ -4,25 +4,19 @@
 #include <openssl/evp.h>
 #include <string.h>
 
-#include "formats/der.h"
+#include "formats/wrapping/der.h"
 #include "src/base/hex.h"
 
-nzk_status nzk_archive_sign(nzk_archive *archive, const nzk_signing_key *key, nzk_error *error)
+nzk_status nzk_need_ed25519(nzk_error *error)
 {
-    nzk_signature signature = {.signer = key->signer};
-    nzk_bytes text = {0};
-    nzk_status status = nzk_archive_manifest_text(&text, archive, error);
-    EVP_MD_CTX *context = EVP_MD_CTX_new();
-    size_t size = sizeof signature.bytes;
-    if (status == NZK_OK &&
-        (context == NULL || EVP_DigestSignInit(context, NULL, NULL, NULL, key->secret) != 1 ||
-         EVP_DigestSign(context, signature.bytes, &size, text.data, text.size) != 1))
-        status = nzk_openssl_failed(error, "sign");
-    if (status == NZK_OK)
-        status = nzk_archive_put_signature(archive, &signature, error);
-    EVP_MD_CTX_free(context);
-    nzk_bytes_free(&text);
-    return status;
+    EVP_SIGNATURE *scheme = EVP_SIGNATURE_fetch(NULL, "ED25519", NULL);
+    bool found = scheme != NULL;
+    EVP_SIGNATURE_free(scheme);
+    ERR_clear_error();
+    return found ? NZK_OK
+                 : nzk_fail(error, NZK_SYSTEM,
+                            "this host's OpenSSL offers no Ed25519 (as in FIPS mode), so it cannot "
+                            "make or check a signature");
 }
 
 /* Anyone can sign for a point whose order divides 8, and one signature then fits many manifests.

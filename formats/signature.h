@@ -4,6 +4,9 @@
 
 #include "formats/signing_key.h"
 
+/* NZK_SYSTEM, saying so, where OpenSSL is set up without Ed25519. */
+nzk_status nzk_need_ed25519(nzk_error *error);
+
 /* Adds a signature, in place of an earlier one by that key. */
 nzk_status nzk_archive_sign(nzk_archive *archive, const nzk_signing_key *key, nzk_error *error);
 

@@ -5,25 +5,14 @@
 #include <openssl/pkcs12.h>
 #include <string.h>
 
-#include "formats/der.h"
-#include "formats/pem.h"
+#include "formats/pem_file.h"
+#include "formats/signature.h"
 #include "formats/stored.h"
+#include "formats/wrapping/der.h"
 #include "src/base/file_pair.h"
 
 static const char private_wanted[] = "a private signing key";
 static const char public_wanted[] = "a public signing key";
-
-nzk_status nzk_need_ed25519(nzk_error *error)
-{
-    EVP_SIGNATURE *scheme = EVP_SIGNATURE_fetch(NULL, "ED25519", NULL);
-    bool found = scheme != NULL;
-    EVP_SIGNATURE_free(scheme);
-    ERR_clear_error();
-    return found ? NZK_OK
-                 : nzk_fail(error, NZK_SYSTEM,
-                            "this host's OpenSSL offers no Ed25519 (as in FIPS mode), so it cannot "
-                            "make or check a signature");
-}
 
 static nzk_status signer_of(nzk_signer *out, const EVP_PKEY *key, nzk_error *error)
 {

@@ -6,9 +6,6 @@
 
 #include "formats/archive.h"
 
-/* NZK_SYSTEM, saying so, where OpenSSL is set up without Ed25519. */
-nzk_status nzk_need_ed25519(nzk_error *error);
-
 /* Writes the private key, with mode 0600, and the public key. Fails if either path exists, except
  * that it completes a pair which a killed run left. */
 nzk_status nzk_signer_generate(nzk_signer *out, const char *private_path, const char *public_path,

@@ -3,7 +3,7 @@
 #include <openssl/err.h>
 
 #include "formats/archive.h"
-#include "formats/der.h"
+#include "formats/wrapping/der.h"
 
 enum {
     MAX_DIGESTS = 8,

@@ -4,7 +4,7 @@
 #include <openssl/x509v3.h>
 #include <string.h>
 
-#include "formats/der.h"
+#include "formats/wrapping/der.h"
 
 static nzk_status cannot_check(const char *part, const ASN1_OBJECT *algorithm, nzk_error *error)
 {

@@ -8,6 +8,10 @@
 #include "formats/stamp_reply.h"
 #include "formats/timestamp.h"
 
+struct nzk_authorities {
+    STACK_OF(X509) * certificates;
+};
+
 /* Sets `authority` and `trusted`, and returns as nzk_timestamp_check does. `given` holds the
  * auditor's certificates, or is NULL; `when` is the stamp's time. */
 nzk_status nzk_stamp_check_signer(nzk_timestamp *out, const nzk_stamp_reply *reply, time_t when,

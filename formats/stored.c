@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "formats/container.h"
+#include "formats/wrapping/container.h"
 #include "src/base/file.h"
 #include "src/base/text.h"
 #include "src/statement/statement.h"

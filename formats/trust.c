@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "formats/stored.h"
-#include "formats/yaml.h"
+#include "formats/versions.h"
 #include "src/base/file.h"
 #include "src/base/hex.h"
 #include "src/base/text.h"
@@ -95,7 +95,7 @@ static nzk_status decode(nzk_trust *out, nzk_bytes *text, nzk_error *error)
     nzk_yaml yaml;
     nzk_yaml_open(&yaml, text->data, text->size, error);
     if (yaml.root != NULL && yaml.root->count > 0) {
-        nzk_yaml_format(&yaml);
+        out->format = nzk_yaml_format(&yaml, NZK_TRUST_FORMAT);
         read_models(out, &yaml, nzk_yaml_get(&yaml, yaml.root, "models"));
     }
     return nzk_yaml_close(&yaml);
@@ -219,7 +219,7 @@ static nzk_status save_list(const nzk_trust *trust, nzk_error *error)
     nzk_bytes_printf(&text,
                      "# The models that nzk trusts. `nzk trust` rewrites this file, and keeps no "
                      "other comment.\nformat: %d\nmodels:\n",
-                     NZK_FORMAT_VERSION);
+                     NZK_TRUST_FORMAT);
     for (size_t i = 0; i < trust->count; i++) {
         const nzk_trusted *model = &trust->models[i];
         nzk_bytes_append(&text, "  ", 2);

@@ -20,6 +20,7 @@ typedef struct {
     char *folder; /* NULL where there is no home folder */
     size_t count;
     nzk_trusted *models; /* sorted by name */
+    uint32_t format;     /* of trust.yaml; 0 if that is missing or empty */
 } nzk_trust;
 
 /* With no store, or no home folder, it is empty. Creates nothing. */

@@ -30,6 +30,7 @@ typedef struct {
 
 /* Owns its arrays. */
 typedef struct {
+    uint32_t format; /* of the archive and its proofs */
     bool private_prompt;
     nzk_encoded_point prompt_commitment; /* B_-1, to the token ids; if private */
     uint32_t prompt_length;

@@ -1,8 +1,7 @@
-/* Cards and keys. */
+/* Cards. */
 #include <string.h>
-#include <sys/stat.h>
 
-#include "prover/secrets/key.h"
+#include "src/model/tensors.h"
 #include "src/statement/chain.h"
 #include "tests/formats/sample.h"
 
@@ -51,55 +50,6 @@ static void rows_decode_once_and_a_tied_head_has_the_embeddings(void **state)
     assert_ptr_equal(again, head);
     assert_fails(nzk_card_points(&again, card, 1, &error), NZK_REJECTED, &error, "layer 1");
     nzk_card_free(card);
-}
-
-static nzk_key sample_key(void)
-{
-    nzk_key key = {.card = sample_card()};
-    test_random random = {3};
-    test_random_bytes(&random, key.secret, sizeof key.secret);
-    test_random_bytes(&random, key.checksums, 4 * sizeof *key.checksums);
-    return key;
-}
-
-static void a_key_is_private_and_never_overwritten(void **state)
-{
-    (void)state;
-    const char *path = test_temp_path("model.key");
-    nzk_key key = sample_key(), again;
-    nzk_error error;
-    assert_ok(nzk_key_write(path, &key, &error), &error);
-    struct stat about;
-    require(stat(path, &about) == 0);
-    assert_int_equal(about.st_mode & 0777, 0600);
-    nzk_key other = {.card = key.card};
-    assert_fails(nzk_key_write(path, &other, &error), NZK_BAD_INPUT, &error, "never overwritten");
-    assert_ok(nzk_key_read(&again, path, &error), &error);
-    assert_memory_equal(again.secret, key.secret, sizeof key.secret);
-    assert_memory_equal(again.checksums, key.checksums, sizeof key.checksums);
-    assert_memory_equal(&again.card->id, &key.card->id, sizeof key.card->id);
-    nzk_key_free(&again);
-    nzk_key_free(&key);
-}
-
-static void any_damage_to_a_key_is_noticed(void **state)
-{
-    (void)state;
-    nzk_key key = sample_key(), found;
-    nzk_bytes file = {0};
-    nzk_error error;
-    assert_ok(nzk_key_encode(&file, &key, &error), &error);
-    for (size_t at = 0; at < file.size; at++) {
-        assert_int_equal(nzk_key_decode(&found, file.data, at, &error), NZK_BAD_INPUT);
-        file.data[at] ^= 1;
-        assert_int_equal(nzk_key_decode(&found, file.data, file.size, &error), NZK_BAD_INPUT);
-        file.data[at] ^= 1;
-    }
-    file.data[18] = 2;
-    assert_fails(nzk_key_decode(&found, file.data, file.size, &error), NZK_BAD_INPUT, &error,
-                 "format 2, which needs a newer nzk");
-    nzk_bytes_free(&file);
-    nzk_key_free(&key);
 }
 
 /* Each command runs in a card's model/ folder. */
@@ -153,8 +103,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_architecture_reads_back_with_its_id),
         cmocka_unit_test(rows_decode_once_and_a_tied_head_has_the_embeddings),
-        cmocka_unit_test(a_key_is_private_and_never_overwritten),
-        cmocka_unit_test(any_damage_to_a_key_is_noticed),
     };
     return run_with_table(tests, damage_is_refused, damages, NULL);
 }

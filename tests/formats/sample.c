@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "formats/claims.h"
+#include "src/base/hex.h"
 
 nzk_description sample_description(nzk_architecture architecture, uint32_t blocks)
 {
@@ -109,6 +110,19 @@ void sample_archive(nzk_archive *out, unsigned flags)
     nzk_card *card = sample_card();
     sample_archive_of(out, card, flags);
     nzk_card_free(card);
+}
+
+void assert_hex(const void *bytes, const char *expected)
+{
+    char hex[65];
+    assert_string_equal(nzk_hex_encode(hex, bytes, 32), expected);
+}
+
+void assert_scalar(const nzk_scalar *scalar, const char *expected)
+{
+    uint8_t bytes[32];
+    nzk_scalar_encode(bytes, scalar);
+    assert_hex(bytes, expected);
 }
 
 void replace_text(nzk_bytes *text, const char *old, const char *replacement)

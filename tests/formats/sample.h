@@ -22,6 +22,10 @@ enum {
 void sample_archive_of(nzk_archive *out, const nzk_card *card, unsigned flags);
 void sample_archive(nzk_archive *out, unsigned flags);
 
+/* 32 bytes, and a field element as it is stored, against hex digits. */
+void assert_hex(const void *bytes, const char *expected);
+void assert_scalar(const nzk_scalar *scalar, const char *expected);
+
 /* Replaces the first `old`, which must be there. */
 void replace_text(nzk_bytes *text, const char *old, const char *replacement);
 

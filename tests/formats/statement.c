@@ -1,28 +1,14 @@
 /* The hashes of docs/format.md. The expected digests come from that page's formulas, worked out
- * with Python's hashlib and hmac. */
+ * with Python's hashlib. */
 #include <openssl/evp.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "formats/claims.h"
-#include "prover/secrets/blinders.h"
 #include "src/base/hex.h"
 #include "src/base/json.h"
 #include "src/statement/chain.h"
 #include "tests/formats/sample.h"
-
-static void assert_hex(const void *bytes, const char *expected)
-{
-    char hex[65];
-    assert_string_equal(nzk_hex_encode(hex, bytes, 32), expected);
-}
-
-static void assert_scalar(const nzk_scalar *scalar, const char *expected)
-{
-    uint8_t bytes[32];
-    nzk_scalar_encode(bytes, scalar);
-    assert_hex(bytes, expected);
-}
 
 static nzk_digest from_base64(const json_t *text)
 {
@@ -96,54 +82,6 @@ static void digests_are_the_documented_ones(void **state)
     nzk_archive_free(&archive);
 }
 
-static void blinders_are_the_documented_ones(void **state)
-{
-    (void)state;
-    nzk_archive archive;
-    sample_archive(&archive, 0);
-    nzk_key key = {.secret = {7}, .card = archive.card};
-    nzk_scalar blinders[16];
-    nzk_error error;
-    assert_ok(nzk_weight_blinders(blinders, key.secret, &key.card->description, 2, &error), &error);
-    assert_scalar(
-        &blinders[2],
-        "9401c768b89f7152d0f4d939b82f5a7531cd8b72d7cd2a1d73344327610fbd21"); /* the query's */
-    assert_ok(
-        nzk_boundary_blinder(blinders, &key, &archive.manifest.statement, NULL, 2, true, &error),
-        &error);
-    assert_scalar(blinders, "55b15df76c455a49d744ed6034299a776ea0cc68fd9fdab049569bfa75996312");
-
-    /* Without a private prompt's opening, the key is not enough. */
-    nzk_statement hidden = archive.manifest.statement;
-    hidden.private_prompt = true;
-    const nzk_scalar openings[2] = {{{0}}, nzk_scalar_one};
-    for (size_t i = 0; i < 2; i++)
-        assert_ok(nzk_boundary_blinder(&blinders[i], &key, &hidden, &openings[i], 0, false, &error),
-                  &error);
-    assert_false(nzk_scalar_equal(&blinders[0], &blinders[1]));
-    nzk_archive_free(&archive);
-}
-
-static void just_a_tied_head_shares_blinders(void **state)
-{
-    (void)state;
-    const uint8_t secret[NZK_SECRET_SIZE] = {7};
-    nzk_description description = sample_description(NZK_LLAMA, 1);
-    description.vocabulary = 64; /* two rows, after the head's gain */
-    nzk_scalar embedding[2], head[3];
-    nzk_error error;
-    assert_ok(nzk_weight_blinders(embedding, secret, &description, 0, &error), &error);
-    assert_false(nzk_scalar_equal(&embedding[0], &embedding[1]));
-    assert_ok(nzk_weight_blinders(head, secret, &description, 2, &error), &error);
-    assert_memory_equal(head + 1, embedding, sizeof embedding);
-    description.tied_head = false;
-    assert_ok(nzk_weight_blinders(head, secret, &description, 2, &error), &error);
-    assert_false(nzk_scalar_equal(&head[1], &embedding[0]));
-    description.hidden_weights = false;
-    assert_ok(nzk_weight_blinders(head, secret, &description, 2, &error), &error);
-    assert_memory_equal(head, (nzk_scalar[3]){0}, sizeof head);
-}
-
 static void another_layers_path_does_not_hold(void **state)
 {
     (void)state;
@@ -201,8 +139,6 @@ int main(void)
         cmocka_unit_test(published_merkle_paths_lead_to_their_roots),
         cmocka_unit_test(only_a_path_of_the_exact_length_climbs),
         cmocka_unit_test(digests_are_the_documented_ones),
-        cmocka_unit_test(blinders_are_the_documented_ones),
-        cmocka_unit_test(just_a_tied_head_shares_blinders),
         cmocka_unit_test(another_layers_path_does_not_hold),
         cmocka_unit_test(a_claim_takes_its_neighbours_and_only_its_own_model),
         cmocka_unit_test(the_last_boundary_opens_to_the_answer_alone),

@@ -1,4 +1,4 @@
-#include "formats/tar_layout.h"
+#include "formats/wrapping/tar_layout.h"
 
 #include <string.h>
 

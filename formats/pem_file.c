@@ -1,53 +1,22 @@
-#include "formats/pem.h"
-
 #include <openssl/crypto.h>
-#include <openssl/err.h>
-#include <openssl/pem.h>
-#include <string.h>
 
+#include "formats/pem_file.h"
 #include "formats/stored.h"
-#include "src/base/text.h"
+#include "formats/wrapping/pem.h"
 
 enum {
     MAX_PEM_SIZE = 4 << 20 /* a system's whole bundle of certificates fits */
 };
 
-static bool copy_lines(BIO *out, const nzk_bytes *text)
-{
-    for (const char *rest = (const char *)text->data; *rest != 0;) {
-        const char *line = rest;
-        size_t size = strcspn(line, "\r\n");
-        rest += size + (line[size] != 0);
-        nzk_text_trim(&line, &size);
-        if (size > 0 && (BIO_write(out, line, (int)size) <= 0 || BIO_write(out, "\n", 1) <= 0))
-            return false;
-    }
-    return true;
-}
-
-/* Whether the file is one certificate in DER, or several; if so, `out` has them in PEM. */
-static bool copy_der_certificates(BIO *out, const nzk_bytes *file)
-{
-    const uint8_t *at = file->data, *end = at + file->size;
-    bool good = at < end;
-    while (good && at < end) {
-        X509 *next = d2i_X509(NULL, &at, end - at);
-        good = next != NULL && PEM_write_bio_X509(out, next) == 1;
-        X509_free(next);
-    }
-    ERR_clear_error();
-    return good;
-}
-
 static nzk_status tidy(BIO *out, nzk_bytes *text, nzk_file_kind kind, const char *wanted,
                        nzk_error *error)
 {
-    if (out != NULL && kind == NZK_FILE_PEM_CERTIFICATE && copy_der_certificates(out, text))
+    if (out != NULL && kind == NZK_FILE_PEM_CERTIFICATE && nzk_pem_from_der(out, text))
         return NZK_OK;
     nzk_status status = nzk_decode_saved_text(text, kind, wanted, error);
     if (status != NZK_OK)
         return status;
-    if (out == NULL || !copy_lines(out, text))
+    if (out == NULL || !nzk_pem_from_text(out, text))
         return nzk_no_memory(error);
     char *tidied = NULL;
     long size = BIO_get_mem_data(out, &tidied);

@@ -1,7 +1,7 @@
 /* Small helps around OpenSSL: the fields of ASN.1 values that it has no accessors for, and what its
  * error queue says of a failure. */
-#ifndef NZK_FORMATS_DER_H
-#define NZK_FORMATS_DER_H
+#ifndef NZK_WRAPPING_DER_H
+#define NZK_WRAPPING_DER_H
 
 #include <openssl/asn1.h>
 #include <stdbool.h>

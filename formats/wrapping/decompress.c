@@ -1,20 +1,17 @@
-#include "formats/compression.h"
+#include "formats/wrapping/decompress.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
-#include "formats/container.h"
+#include "formats/wrapping/container.h"
 
 enum {
     BLOCK_HEADER_SIZE = 3,
     SINGLE_SEGMENT = 0x20,
     MAX_WINDOW = 1 << 27, /* the most that the zstd program takes unasked */
-    RUN_BLOCK = 1,        /* one byte, repeated */
-    SMALL_STREAM = 1 << 18,
-    SMALL_LEVEL = 13, /* here the wrapping is a real share of the size */
-    LARGE_LEVEL = 3
+    RUN_BLOCK = 1         /* one byte, repeated */
 };
 
 static nzk_status cut_off(nzk_error *error)
@@ -148,39 +145,4 @@ nzk_status nzk_decompress(nzk_bytes *out, const uint8_t *data, size_t size, nzk_
     if (status != NZK_OK)
         nzk_bytes_free(out);
     return status;
-}
-
-static bool compress_piece(nzk_bytes *out, ZSTD_CCtx *context, ZSTD_inBuffer input,
-                           ZSTD_EndDirective end)
-{
-    uint8_t buffer[1 << 14];
-    for (size_t left = 1; left > 0;) {
-        ZSTD_outBuffer output = {buffer, sizeof buffer, 0};
-        left = ZSTD_compressStream2(context, &output, &input, end);
-        if (ZSTD_isError(left))
-            return false;
-        nzk_bytes_append(out, buffer, output.pos);
-    }
-    return !out->failed;
-}
-
-nzk_status nzk_compress(nzk_bytes *out, const nzk_bytes *stream, const size_t *cuts,
-                        size_t cut_count, nzk_error *error)
-{
-    ZSTD_CCtx *context = ZSTD_createCCtx();
-    int level = stream->size <= SMALL_STREAM ? SMALL_LEVEL : LARGE_LEVEL;
-    /* With no size in it, the frame's header always has six bytes, as the magic entry expects. */
-    bool good = context != NULL &&
-                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level)) &&
-                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1)) &&
-                !ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_contentSizeFlag, 0)) &&
-                !ZSTD_isError(ZSTD_CCtx_setPledgedSrcSize(context, stream->size));
-    for (size_t i = 0, start = 0; good && i <= cut_count; i++) {
-        size_t end = i < cut_count ? cuts[i] : stream->size;
-        good = compress_piece(out, context, (ZSTD_inBuffer){stream->data + start, end - start, 0},
-                              i < cut_count ? ZSTD_e_flush : ZSTD_e_end);
-        start = end;
-    }
-    ZSTD_freeCCtx(context);
-    return good ? NZK_OK : nzk_no_memory(error);
 }

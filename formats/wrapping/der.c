@@ -1,4 +1,4 @@
-#include "formats/der.h"
+#include "formats/wrapping/der.h"
 
 #include <openssl/cmserr.h>
 #include <openssl/err.h>

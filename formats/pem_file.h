@@ -1,6 +1,6 @@
 /* PEM files as people save them. */
-#ifndef NZK_FORMATS_PEM_H
-#define NZK_FORMATS_PEM_H
+#ifndef NZK_FORMATS_PEM_FILE_H
+#define NZK_FORMATS_PEM_FILE_H
 
 #include <openssl/bio.h>
 

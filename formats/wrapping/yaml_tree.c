@@ -5,7 +5,7 @@
 #include <string.h>
 #include <yaml.h>
 
-#include "formats/yaml.h"
+#include "formats/wrapping/yaml.h"
 #include "src/base/text.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The plain subset of YAML in which manifests, cards and the smaller files are written: one
  * document of mappings, lists and scalars, with no alias, anchor, tag or repeated key. */
-#ifndef NZK_FORMATS_YAML_H
-#define NZK_FORMATS_YAML_H
+#ifndef NZK_WRAPPING_YAML_H
+#define NZK_WRAPPING_YAML_H
 
 #include "src/base/bytes.h"
 #include "src/base/status.h"
@@ -64,13 +64,6 @@ void nzk_yaml_hex(void *out, size_t size, nzk_yaml *yaml, const nzk_yaml_node *n
 void nzk_yaml_field_element(nzk_scalar *out, nzk_yaml *yaml, const nzk_yaml_node *node);
 /* Allocates *out, and returns the count: from 1 to NZK_MAX_TOKENS. */
 uint32_t nzk_yaml_tokens(uint32_t **out, nzk_yaml *yaml, const nzk_yaml_node *list);
-
-/* Reads the root's `format`. Call it first, so that a newer file is not called malformed. */
-void nzk_yaml_format(nzk_yaml *yaml);
-
-/* Opens a file whose `kind` must be this one, and reads its format. `wanted` is for the message. */
-void nzk_yaml_open_kind(nzk_yaml *out, const nzk_bytes *text, const char *kind, const char *wanted,
-                        nzk_error *error);
 
 /* Whether a character may stand in a file only as an escape: those that would move a terminal's
  * cursor, turn the text around, or count as a line break to some readers. */

@@ -1,10 +1,10 @@
 /* Tar programs disagree about long names, sparse files, sizes in extended headers and what follows
  * a damaged header. This walk admits only the plain layout that they all read alike, so that what
  * `tar` shows a person is what gets verified. */
-#ifndef NZK_FORMATS_TAR_LAYOUT_H
-#define NZK_FORMATS_TAR_LAYOUT_H
+#ifndef NZK_WRAPPING_TAR_LAYOUT_H
+#define NZK_WRAPPING_TAR_LAYOUT_H
 
-#include "formats/container.h"
+#include "formats/wrapping/container.h"
 
 enum {
     NZK_TAR_BLOCK = 512,

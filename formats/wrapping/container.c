@@ -1,12 +1,12 @@
-#include "formats/container.h"
+#include "formats/wrapping/container.h"
 
 #include <archive.h>
 #include <archive_entry.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/compression.h"
-#include "formats/tar_layout.h"
+#include "formats/wrapping/decompress.h"
+#include "formats/wrapping/tar_layout.h"
 
 static nzk_status walk(nzk_container *out, nzk_error *error)
 {
@@ -111,6 +111,13 @@ const nzk_member *nzk_container_take(nzk_container *container, const char *name)
     return member;
 }
 
+nzk_status nzk_about_member(nzk_status status, const nzk_member *member, nzk_error *error)
+{
+    if (status != NZK_OK)
+        nzk_error_prefix(error, "%s", member->name);
+    return status;
+}
+
 static bool is_our_folder(const char *name)
 {
     return strcmp(name, ".") == 0 || strcmp(name, "proofs") == 0 || strcmp(name, "model") == 0 ||
@@ -138,57 +145,4 @@ nzk_status nzk_container_check_taken(const nzk_container *container, nzk_error *
                             member->folder ? "/" : "");
     }
     return NZK_OK;
-}
-
-static la_ssize_t append_output(struct archive *writer, void *stream, const void *data, size_t size)
-{
-    (void)writer;
-    nzk_bytes_append(stream, data, size);
-    return (la_ssize_t)size;
-}
-
-static bool write_member(struct archive *writer, const nzk_member *member)
-{
-    struct archive_entry *entry = archive_entry_new();
-    if (entry == NULL)
-        return false;
-    archive_entry_set_pathname(entry, member->name);
-    archive_entry_set_mode(entry, AE_IFREG | 0644);
-    archive_entry_set_size(entry, (la_int64_t)member->size);
-    bool good = archive_write_header(writer, entry) == ARCHIVE_OK &&
-                (member->size == 0 || archive_write_data(writer, member->data, member->size) ==
-                                          (la_ssize_t)member->size);
-    archive_entry_free(entry);
-    return good;
-}
-
-static bool write_tar(nzk_bytes *stream, const nzk_member *members, size_t count)
-{
-    struct archive *writer = archive_write_new();
-    bool good = writer != NULL && archive_write_set_format_ustar(writer) == ARCHIVE_OK &&
-                archive_write_set_bytes_per_block(writer, 0) == ARCHIVE_OK &&
-                archive_write_open(writer, stream, NULL, append_output, NULL) == ARCHIVE_OK;
-    for (size_t i = 0; good && i < count; i++)
-        good = write_member(writer, &members[i]);
-    good = good && archive_write_close(writer) == ARCHIVE_OK;
-    (void)archive_write_free(writer);
-    return good && !stream->failed;
-}
-
-nzk_status nzk_container_pack(nzk_bytes *out, const nzk_member *members, size_t count,
-                              nzk_error *error)
-{
-    nzk_bytes stream = {0};
-    nzk_status status = write_tar(&stream, members, count) ? NZK_OK : nzk_no_memory(error);
-    if (status == NZK_OK && stream.size > NZK_MAX_CONTAINER_SIZE)
-        status = nzk_fail(error, NZK_BAD_INPUT, "it would be larger than the limit of %d MiB",
-                          NZK_MAX_CONTAINER_SIZE >> 20);
-    /* The first name is too short to compress, so alone in a block it stays legible to file(1).
-     * The first member is text, and in a block of its own gets a code that fits hex digits. */
-    size_t padded = (members[0].size + NZK_TAR_BLOCK - 1) / NZK_TAR_BLOCK * NZK_TAR_BLOCK;
-    const size_t cuts[] = {strlen(members[0].name), NZK_TAR_BLOCK + padded};
-    if (status == NZK_OK)
-        status = nzk_compress(out, &stream, cuts, sizeof cuts / sizeof *cuts, error);
-    nzk_bytes_free(&stream);
-    return status;
 }

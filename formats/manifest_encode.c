@@ -1,0 +1,71 @@
+/* From a manifest to the text of manifest.yaml. */
+#include "formats/manifest.h"
+#include "formats/versions.h"
+#include "src/base/text.h"
+#include "src/statement/settings.h"
+
+static void put_statement(nzk_bytes *out, const nzk_statement *statement)
+{
+    nzk_bytes_printf(out, "statement:\n");
+    if (statement->private_prompt) {
+        nzk_yaml_put_hex(out, "  prompt_commitment: ", &statement->prompt_commitment,
+                         sizeof statement->prompt_commitment);
+        nzk_bytes_printf(out, "  prompt_length: %u\n", statement->prompt_length);
+    } else {
+        nzk_yaml_put_text(out, "  prompt: ", &statement->prompt);
+        nzk_yaml_put_list(out, "  prompt_tokens: ", statement->prompt_tokens,
+                          statement->prompt_length);
+    }
+    nzk_yaml_put_text(out, "  answer: ", &statement->answer);
+    nzk_yaml_put_list(out, "  answer_tokens: ", statement->answer_tokens, statement->answer_length);
+    const nzk_settings *settings = &statement->settings;
+    char temperature[NZK_TEMPERATURE_TEXT];
+    nzk_temperature_format(temperature, settings->temperature);
+    nzk_bytes_printf(out, "  max_tokens: %u\n  temperature: %s\n", settings->max_tokens,
+                     temperature);
+    if (settings->nonce_size > 0)
+        nzk_yaml_put_hex(out, "  nonce: ", settings->nonce, settings->nonce_size);
+    nzk_bytes_printf(out, "  stop: %s\n", nzk_stop_name(statement->stop));
+    nzk_yaml_put_flag(out, "  split: ", statement->split);
+    nzk_yaml_put_hex(out, "  salt: ", statement->salt, sizeof statement->salt);
+}
+
+static void put_layer(nzk_bytes *out, const nzk_manifest *manifest, uint32_t index)
+{
+    const nzk_manifest_layer *layer = &manifest->layers[index];
+    nzk_bytes_printf(out, "  - index: %u\n", index);
+    if (nzk_manifest_has_middle(manifest, index))
+        nzk_yaml_put_hex(out, "    middle: ", &layer->middle, sizeof layer->middle);
+    nzk_yaml_put_hex(out, "    boundary: ", &layer->boundary, sizeof layer->boundary);
+    nzk_yaml_put_hex(out, "    chain: ", &layer->chain, sizeof layer->chain);
+    nzk_bytes_printf(out, "    path:%s\n", layer->path.length == 0 ? " []" : "");
+    for (uint32_t i = 0; i < layer->path.length; i++)
+        nzk_yaml_put_hex(out, "      - ", &layer->path.siblings[i], sizeof(nzk_digest));
+}
+
+static nzk_status check_text(const nzk_bytes *text, const char *name, nzk_error *error)
+{
+    if (text->size > NZK_MAX_TEXT)
+        return nzk_fail(error, NZK_BAD_INPUT, "the %s is longer than the limit of %d bytes", name,
+                        NZK_MAX_TEXT);
+    if (!nzk_utf8_valid(text->data, text->size))
+        return nzk_fail(error, NZK_BAD_INPUT, "the %s is not UTF-8", name);
+    return NZK_OK;
+}
+
+nzk_status nzk_manifest_encode(nzk_bytes *out, const nzk_manifest *manifest, nzk_error *error)
+{
+    nzk_status status = check_text(&manifest->statement.prompt, "prompt", error);
+    if (status == NZK_OK)
+        status = check_text(&manifest->statement.answer, "answer", error);
+    if (status != NZK_OK)
+        return status;
+    nzk_bytes_printf(out, "format: %d\n", NZK_ARCHIVE_FORMAT);
+    nzk_yaml_put_hex(out, "model_id: ", &manifest->model_id, sizeof manifest->model_id);
+    put_statement(out, &manifest->statement);
+    nzk_yaml_put_field_element(out, "output_blinder: ", &manifest->output_blinder);
+    nzk_bytes_printf(out, "layers:\n");
+    for (uint32_t index = 0; index < manifest->layer_count; index++)
+        put_layer(out, manifest, index);
+    return out->failed ? nzk_no_memory(error) : NZK_OK;
+}

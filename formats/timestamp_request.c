@@ -1,0 +1,81 @@
+/* Asks for a time stamp, and stores the reply. timestamp.c checks it. */
+#include <openssl/err.h>
+#include <openssl/ts.h>
+
+#include "formats/stamp_reply.h"
+#include "formats/stored.h"
+#include "formats/timestamp.h"
+
+static bool append_request(nzk_bytes *out, nzk_digest digest)
+{
+    TS_REQ *request = TS_REQ_new();
+    TS_MSG_IMPRINT *imprint = TS_MSG_IMPRINT_new();
+    X509_ALGOR *algorithm = X509_ALGOR_new();
+    bool good = request != NULL && imprint != NULL && algorithm != NULL &&
+                X509_ALGOR_set0(algorithm, OBJ_nid2obj(NID_sha256), V_ASN1_NULL, NULL) &&
+                TS_MSG_IMPRINT_set_algo(imprint, algorithm) &&
+                TS_MSG_IMPRINT_set_msg(imprint, digest.bytes, sizeof digest.bytes) &&
+                TS_REQ_set_version(request, 1) && TS_REQ_set_msg_imprint(request, imprint) &&
+                TS_REQ_set_cert_req(request, 1);
+    uint8_t *encoded = NULL;
+    int size = good ? i2d_TS_REQ(request, &encoded) : 0;
+    if (size > 0)
+        nzk_bytes_append(out, encoded, (size_t)size);
+    OPENSSL_free(encoded);
+    X509_ALGOR_free(algorithm);
+    TS_MSG_IMPRINT_free(imprint);
+    TS_REQ_free(request);
+    return size > 0 && !out->failed;
+}
+
+nzk_status nzk_timestamp_query(nzk_bytes *out, const nzk_archive *archive, nzk_error *error)
+{
+    nzk_bytes text = {0};
+    nzk_status status = nzk_archive_manifest_text(&text, archive, error);
+    if (status == NZK_OK && !append_request(out, nzk_sha256(text.data, text.size)))
+        status = nzk_no_memory(error);
+    nzk_bytes_free(&text);
+    return status;
+}
+
+static bool is_request(const nzk_bytes *bytes)
+{
+    const uint8_t *at = bytes->data;
+    TS_REQ *request = d2i_TS_REQ(NULL, &at, (long)bytes->size);
+    TS_REQ_free(request);
+    ERR_clear_error();
+    return request != NULL;
+}
+
+static nzk_status attach(nzk_timestamp *out, nzk_archive *archive, nzk_bytes *reply,
+                         const char *wanted, nzk_error *error)
+{
+    nzk_file_kind kind = nzk_identify(reply->data, reply->size);
+    if (kind != NZK_FILE_UNKNOWN)
+        return nzk_wrong_file(error, kind, wanted);
+    if (is_request(reply))
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "this is the request, not %s; send it to an authority first", wanted);
+    nzk_bytes manifest = {0};
+    nzk_status status = nzk_stamp_reply_wrap(reply, error);
+    if (status == NZK_OK)
+        status = nzk_archive_manifest_text(&manifest, archive, error);
+    if (status == NZK_OK)
+        status = nzk_timestamp_check(out, reply, &manifest, NULL, error);
+    nzk_bytes_free(&manifest);
+    if (status == NZK_OK)
+        return nzk_archive_put_timestamp(archive, reply, error);
+    return status == NZK_REJECTED ? NZK_BAD_INPUT : status;
+}
+
+nzk_status nzk_timestamp_attach(nzk_timestamp *out, nzk_archive *archive, const char *path,
+                                nzk_error *error)
+{
+    static const char wanted[] = "a time-stamp reply";
+    nzk_bytes reply;
+    nzk_status status = nzk_read_stored(&reply, path, NZK_MAX_TIMESTAMP_SIZE, wanted, error);
+    if (status == NZK_OK)
+        status = nzk_about_file(attach(out, archive, &reply, wanted, error), path, error);
+    nzk_bytes_free(&reply);
+    return status;
+}
