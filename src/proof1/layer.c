@@ -1,8 +1,7 @@
+/* Format 1's entry points for a verifier: from a claim to its circuit and layout, and from a
+ * proof's bytes to the equation that is left. docs/protocol.md. */
 #include "src/proof1/layer.h"
 
-#include <stdlib.h>
-
-#include "src/base/parse.h"
 #include "src/proof1/build.h"
 #include "src/proof1/verify.h"
 
@@ -12,6 +11,7 @@ typedef struct {
     const nzk_layer_claim *claim;
     const uint8_t *proof;
     size_t size, sections[NZK1_SECTION_COUNT];
+    uint32_t most_mib;
     nzk_opening *opening;
 } reading;
 
@@ -23,28 +23,23 @@ static nzk1_circuit *measure_proof(nzk1_layout *layout, nzk_arena *arena, readin
 }
 
 /* A small file can claim a long text, whose check takes memory by the square of its length. */
-static void check_memory(nzk_arena *arena, const nzk_layer_claim *claim, const nzk1_layout *layout)
+static void check_memory(nzk_arena *arena, const reading *job, const nzk1_layout *layout)
 {
     enum {
         BYTES_A_PAIR = 220,
-        BYTES_A_COLUMN = 300,
-        DEFAULT_MIB = 1024
+        BYTES_A_COLUMN = 300
     };
-    uint64_t allowed = DEFAULT_MIB;
-    const char *setting = getenv("NZK_PROOF_MEMORY");
-    if (setting != NULL && nzk_parse_u64(&allowed, setting, 1, UINT32_MAX, NULL) != NZK_OK)
-        nzk_stop_job(arena, NZK_BAD_INPUT, "NZK_PROOF_MEMORY must be a number of MiB");
+    const nzk_layer_claim *claim = job->claim;
     size_t bytes = BYTES_A_COLUMN * layout->columns;
     if (nzk_layer_kind_of(claim->description, claim->layer) == NZK_BLOCK &&
         claim->half != NZK_MLP_HALF)
         bytes += BYTES_A_PAIR * nzk_pairs_before(nzk_statement_positions(claim->statement));
     size_t needed = nzk_divide_up(bytes, (size_t)1 << 20);
-    if (needed > allowed)
-        nzk_stop_job(
-            arena, NZK_BAD_INPUT,
-            "checking this proof takes about %zu MiB, past the limit of %llu; to allow it, "
-            "set NZK_PROOF_MEMORY=%zu",
-            needed, (unsigned long long)allowed, needed);
+    if (needed > job->most_mib)
+        nzk_stop_job(arena, NZK_BAD_INPUT,
+                     "checking this proof takes about %zu MiB, past the limit of %u; to allow it, "
+                     "set NZK_PROOF_MEMORY=%zu",
+                     needed, job->most_mib, needed);
 }
 
 static void read_proof(nzk_arena *arena, void *context)
@@ -60,7 +55,7 @@ static void read_proof(nzk_arena *arena, void *context)
         nzk_stop_job(arena, NZK_REJECTED, "the proof has %zu bytes, and must have %zu", job->size,
                      size);
 
-    check_memory(arena, claim, &layout);
+    check_memory(arena, job, &layout);
 
     const nzk_encoded_point *encoded[] = {&claim->input, &claim->middle, &claim->output};
     nzk_point boundaries[NZK_BOUNDARY_COUNT] = {0};
@@ -74,10 +69,10 @@ static void read_proof(nzk_arena *arena, void *context)
     job->opening = nzk1_read_messages(circuit, layout, claim->weight_rows, boundaries, &transcript);
 }
 
-nzk_status nzk1_read_proof(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
-                           size_t size, nzk_error *error)
+nzk_status nzk1_read_layer(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
+                           size_t size, uint32_t most_mib, nzk_error *error)
 {
-    reading job = {.claim = claim, .proof = proof, .size = size};
+    reading job = {.claim = claim, .proof = proof, .size = size, .most_mib = most_mib};
     nzk_status status = nzk_arena_run(read_proof, &job, error);
     *out = job.opening;
     return status;
@@ -107,11 +102,11 @@ static void find_cost(nzk_arena *arena, void *context)
     reading *job = context;
     nzk1_layout layout;
     measure_proof(&layout, arena, job);
-    check_memory(arena, job->claim, &layout);
+    check_memory(arena, job, &layout);
 }
 
-nzk_status nzk1_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
+nzk_status nzk1_layer_fits(const nzk_layer_claim *claim, uint32_t most_mib, nzk_error *error)
 {
-    reading job = {.claim = claim};
+    reading job = {.claim = claim, .most_mib = most_mib};
     return nzk_arena_run(find_cost, &job, error);
 }

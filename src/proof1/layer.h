@@ -2,20 +2,39 @@
 #ifndef NZK_PROOF1_LAYER_H
 #define NZK_PROOF1_LAYER_H
 
+#include "src/base/proof_memory.h"
 #include "src/commit/ipa.h"
 #include "src/layers/claim.h"
 
 /* Reads a proof. NZK_REJECTED if it does not decode. NZK_OK proves nothing yet: the layer has
- * passed only when nzk_openings_check says that the opening holds. */
-nzk_status nzk1_read_proof(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
-                           size_t size, nzk_error *error);
+ * passed only when nzk_openings_check says that the opening holds. NZK_BAD_INPUT if that
+ * check would take more than `most_mib` of memory. */
+nzk_status nzk1_read_layer(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
+                           size_t size, uint32_t most_mib, nzk_error *error);
 
 /* Needs only the claim's description, statement, layer and half. */
 nzk_status nzk1_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
                                const nzk_layer_claim *claim, nzk_error *error);
 
-/* NZK_BAD_INPUT, as from nzk1_read_proof, if checking the proof would take more memory than a
- * verifier allows. Needs only the claim's description, statement, layer and half. */
-nzk_status nzk1_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error);
+/* NZK_BAD_INPUT, as from nzk1_read_layer, if checking the proof would take more than `most_mib` of
+ * memory. Needs only the claim's description, statement, layer and half. */
+nzk_status nzk1_layer_fits(const nzk_layer_claim *claim, uint32_t most_mib, nzk_error *error);
+
+/* The two above under their former names, with the limit from the environment. They go once no file
+ * calls them. */
+static inline nzk_status nzk1_read_proof(nzk_opening **out, const nzk_layer_claim *claim,
+                                         const uint8_t *proof, size_t size, nzk_error *error)
+{
+    uint32_t mib;
+    nzk_status status = nzk_proof_memory_limit(&mib, error);
+    return status == NZK_OK ? nzk1_read_layer(out, claim, proof, size, mib, error) : status;
+}
+
+static inline nzk_status nzk1_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
+{
+    uint32_t mib;
+    nzk_status status = nzk_proof_memory_limit(&mib, error);
+    return status == NZK_OK ? nzk1_layer_fits(claim, mib, error) : status;
+}
 
 #endif

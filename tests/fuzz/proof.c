@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/proof_memory.h"
 #include "src/proof1/layer.h"
 #include "tests/fuzz/targets.h"
 
@@ -87,7 +88,7 @@ static bool decodes(const nzk_layer_claim *claim, const uint8_t *proof, size_t s
 {
     nzk_opening *opening = NULL;
     nzk_error error;
-    if (nzk1_read_proof(&opening, claim, proof, size, &error) != NZK_OK)
+    if (nzk1_read_layer(&opening, claim, proof, size, NZK_DEFAULT_PROOF_MIB, &error) != NZK_OK)
         return false;
     bool holds = true;
     const nzk_opening *openings[] = {opening};
