@@ -3,11 +3,13 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
 #include "src/curve/bins.h"
 #include "src/curve/msm.h"
 
-/* Only the buckets that got a point. */
+/* Only the buckets that got a point are kept: points[i] is the bucket of keys[i], for i below
+ * `used`. */
 struct nzk_buckets {
     size_t key_count, used;
     nzk_point *points;
@@ -53,6 +55,7 @@ nzk_status nzk_buckets_new(nzk_buckets **out, const uint16_t *keys, size_t count
                            size_t first_column, size_t key_count, nzk_error *error)
 {
     *out = NULL;
+    NZK_CHECK(key_count <= NZK_NO_KEY);
     nzk_generators generators;
     const nzk_status status = nzk_generators_get(&generators, first_column + count, error);
     if (status != NZK_OK)
@@ -110,7 +113,7 @@ typedef struct {
     void *factors;
 } part_memory;
 
-/* One part for terms that share their table. */
+/* Makes one part of an MSM from terms that share their table. False if memory runs out. */
 static bool make_part(nzk_msm_part *part, part_memory *memory, const nzk_bucket_term *terms,
                       size_t count)
 {

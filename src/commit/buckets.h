@@ -1,5 +1,8 @@
-/* Commitments to tensors whose cells take few values. The generators are summed once into a bucket
- * for each key; a commitment to any function of the keys is then a small MSM over the buckets. */
+/* Commitments to rows whose cells take few values. With bucket[k] the sum of the generators of
+ * the cells whose key is k, for any function f,
+ *     sum over i of f(key_i) G_i = sum over k of f(k) bucket[k].
+ * So the generators are summed once, and each f costs only a small MSM.
+ * docs/protocol/commitments.md, "Pedersen commitments". */
 #ifndef NZK_COMMIT_BUCKETS_H
 #define NZK_COMMIT_BUCKETS_H
 

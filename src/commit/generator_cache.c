@@ -7,13 +7,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "src/base/check.h"
 #include "src/base/file.h"
 #include "src/base/hash.h"
 #include "src/base/hex.h"
 #include "src/curve/hash_to_curve.h"
 
 enum {
-    SMALLEST_SEGMENT = 4096,
+    SMALLEST_SHARD = 4096,
     INDEXED_SIZE = 5, /* a zero byte and a 32-bit index */
     HASH_BATCH = 512
 };
@@ -21,9 +22,9 @@ enum {
 static const char main_domain[] = "Halo2-Parameters";
 static const char auxiliary_domain[] = "NanoZK-Auxiliary";
 
-/* Of the points as they lie in memory, which is also how the files hold them: sha256sum gives
- * these for a full cache. */
-static const char *const digests[NZK_SEGMENT_COUNT] = {
+/* The SHA-256 of each shard's points as they lie in memory, which is also how the files hold
+ * them: sha256sum gives these for a full cache. */
+static const char *const digests[NZK_SHARD_COUNT] = {
     "c7af97c3d23e14e0153b77ad508926b40f189098869364f20980507caa5102d7",
     "8ab7472d3bc8c378e90dbc37b50573044b785bc34c4d479a2cce58b258c4672a",
     "9e5b104549dc5249881b5bc664c98dff6137da84d888b360cded858bfc0e6112",
@@ -71,20 +72,21 @@ static const char *const digests[NZK_SEGMENT_COUNT] = {
     "6341472a7b24612d376a2415be3228fc1cf05ebaea7c2cfc428f053dff11e6ad",
 };
 
-size_t nzk_segment_end(size_t segment)
+size_t nzk_shard_end(size_t shard)
 {
-    const size_t units = segment < 4 ? segment : (4 + segment % 4) << (segment / 4 - 1);
-    return NZK_G_INDEX + SMALLEST_SEGMENT * units;
+    NZK_CHECK(shard < NZK_SHARD_COUNT);
+    const size_t units = shard < 4 ? shard : (4 + shard % 4) << (shard / 4 - 1);
+    return NZK_G_INDEX + SMALLEST_SHARD * units;
 }
 
-size_t nzk_segment_start(size_t segment)
+size_t nzk_shard_start(size_t shard)
 {
-    return segment == 0 ? 0 : nzk_segment_end(segment - 1);
+    return shard == 0 ? 0 : nzk_shard_end(shard - 1);
 }
 
-static size_t segment_size(size_t segment)
+static size_t shard_size(size_t shard)
 {
-    return (nzk_segment_end(segment) - nzk_segment_start(segment)) * sizeof(nzk_point);
+    return (nzk_shard_end(shard) - nzk_shard_start(shard)) * sizeof(nzk_point);
 }
 
 static nzk_status hash_indexed(nzk_point *out, const char *domain, size_t first, size_t count,
@@ -102,10 +104,10 @@ static nzk_status hash_indexed(nzk_point *out, const char *domain, size_t first,
     return status;
 }
 
-static nzk_status compute(nzk_point *out, size_t segment, nzk_error *error)
+static nzk_status compute(nzk_point *out, size_t shard, nzk_error *error)
 {
-    const size_t start = nzk_segment_start(segment), end = nzk_segment_end(segment);
-    if (segment > 0)
+    const size_t start = nzk_shard_start(shard), end = nzk_shard_end(shard);
+    if (shard > 0)
         return hash_indexed(out, main_domain, start - NZK_G_INDEX, end - start, error);
     const uint8_t w_and_u[2] = {1, 2};
     const nzk_status status = hash_indexed(out, auxiliary_domain, 0, NZK_AUXILIARY_COUNT, error);
@@ -114,11 +116,11 @@ static nzk_status compute(nzk_point *out, size_t segment, nzk_error *error)
                : nzk_hash_to_curve(out + NZK_W_INDEX, main_domain, w_and_u, 1, 2, error);
 }
 
-static bool has_digest(const nzk_point *points, size_t segment)
+static bool has_digest(const nzk_point *points, size_t shard)
 {
-    const nzk_digest digest = nzk_sha256(points, segment_size(segment));
+    const nzk_digest digest = nzk_sha256(points, shard_size(shard));
     char hex[2 * sizeof digest + 1];
-    return strcmp(nzk_hex_encode(hex, &digest, sizeof digest), digests[segment]) == 0;
+    return strcmp(nzk_hex_encode(hex, &digest, sizeof digest), digests[shard]) == 0;
 }
 
 /* Only a regular file of the right size is read: a pipe in its place must not block. */
@@ -148,20 +150,19 @@ static void try_to_save(const char *path, const void *data, size_t size)
     free(folder);
 }
 
-nzk_status nzk_segment_load(nzk_point *out, size_t segment, nzk_error *error)
+nzk_status nzk_shard_load(nzk_point *out, size_t shard, nzk_error *error)
 {
     char name[48];
-    (void)snprintf(name, sizeof name, "generators-1/%02zu", segment);
+    (void)snprintf(name, sizeof name, "generators-1/%02zu", shard);
     char *path = nzk_cache_path(name);
     nzk_status status = NZK_OK;
-    if (path == NULL || !read_exactly(out, segment_size(segment), path) ||
-        !has_digest(out, segment)) {
-        status = compute(out, segment, error);
-        if (status == NZK_OK && !has_digest(out, segment))
+    if (path == NULL || !read_exactly(out, shard_size(shard), path) || !has_digest(out, shard)) {
+        status = compute(out, shard, error);
+        if (status == NZK_OK && !has_digest(out, shard))
             status = nzk_fail(error, NZK_SYSTEM,
                               "this machine computed wrong generators; try NZK_CPU=portable");
         if (status == NZK_OK && path != NULL)
-            try_to_save(path, out, segment_size(segment));
+            try_to_save(path, out, shard_size(shard));
     }
     free(path);
     return status;

@@ -28,61 +28,61 @@ static struct {
     pthread_mutex_t lock;
     const nzk_point *first_copy;
     unsigned tiers; /* a mask of those that hold it */
-} segments[NZK_SEGMENT_COUNT];
-static pthread_once_t segments_once = PTHREAD_ONCE_INIT;
+} shards[NZK_SHARD_COUNT];
+static pthread_once_t shards_once = PTHREAD_ONCE_INIT;
 
 typedef struct {
-    size_t tier, segment_count;
+    size_t tier, shard_count;
     atomic_flag failed;
     nzk_status status;
     nzk_error *error;
 } request;
 
-static void start_segments(void)
+static void start_shards(void)
 {
-    for (size_t i = 0; i < NZK_SEGMENT_COUNT; i++)
-        pthread_mutex_init(&segments[i].lock, NULL);
+    for (size_t i = 0; i < NZK_SHARD_COUNT; i++)
+        pthread_mutex_init(&shards[i].lock, NULL);
 }
 
-/* Called with the segment's lock held. */
-static void fill_segment(request *job, size_t segment)
+/* Called with the shard's lock held. */
+static void fill_shard(request *job, size_t shard)
 {
-    if (segments[segment].tiers >> job->tier & 1)
+    if (shards[shard].tiers >> job->tier & 1)
         return;
-    const size_t start = nzk_segment_start(segment), count = nzk_segment_end(segment) - start;
+    const size_t start = nzk_shard_start(shard), count = nzk_shard_end(shard) - start;
     nzk_point *place = tiers[job->tier].points + start;
-    if (segments[segment].first_copy != NULL) {
-        memcpy(place, segments[segment].first_copy, count * sizeof *place);
+    if (shards[shard].first_copy != NULL) {
+        memcpy(place, shards[shard].first_copy, count * sizeof *place);
     } else {
         nzk_error error;
-        const nzk_status status = nzk_segment_load(place, segment, &error);
+        const nzk_status status = nzk_shard_load(place, shard, &error);
         if (status != NZK_OK) {
             if (!atomic_flag_test_and_set(&job->failed))
                 job->status = nzk_fail(job->error, status, "%s", error.message);
             return;
         }
-        segments[segment].first_copy = place;
+        shards[shard].first_copy = place;
     }
-    segments[segment].tiers |= 1U << job->tier;
+    shards[shard].tiers |= 1U << job->tier;
 }
 
-/* Goes through the segments twice, the largest first. The first pass skips those that another
+/* Goes through the shards twice, the largest first. The first pass skips those that another
  * caller is filling, so callers share the work; the second waits for them. */
-static void visit_segment(void *context, size_t index)
+static void visit_shard(void *context, size_t index)
 {
     request *job = context;
-    const size_t segment = job->segment_count - 1 - index % job->segment_count;
-    if (index >= job->segment_count)
-        pthread_mutex_lock(&segments[segment].lock);
-    else if (pthread_mutex_trylock(&segments[segment].lock) != 0)
+    const size_t shard = job->shard_count - 1 - index % job->shard_count;
+    if (index >= job->shard_count)
+        pthread_mutex_lock(&shards[shard].lock);
+    else if (pthread_mutex_trylock(&shards[shard].lock) != 0)
         return;
-    fill_segment(job, segment);
-    pthread_mutex_unlock(&segments[segment].lock);
+    fill_shard(job, shard);
+    pthread_mutex_unlock(&shards[shard].lock);
 }
 
 static nzk_status fill_tier(size_t tier, size_t needed, nzk_error *error)
 {
-    (void)pthread_once(&segments_once, start_segments);
+    (void)pthread_once(&shards_once, start_shards);
     pthread_mutex_lock(&tiers_lock);
     if (tiers[tier].points == NULL)
         tiers[tier].points = aligned_alloc(
@@ -91,13 +91,13 @@ static nzk_status fill_tier(size_t tier, size_t needed, nzk_error *error)
     pthread_mutex_unlock(&tiers_lock);
     if (!allocated)
         return nzk_no_memory(error);
-    request job = {.tier = tier, .segment_count = 1, .failed = ATOMIC_FLAG_INIT, .error = error};
-    while (nzk_segment_end(job.segment_count - 1) < needed)
-        job.segment_count++;
-    nzk_parallel_for(2 * job.segment_count, visit_segment, &job);
+    request job = {.tier = tier, .shard_count = 1, .failed = ATOMIC_FLAG_INIT, .error = error};
+    while (nzk_shard_end(job.shard_count - 1) < needed)
+        job.shard_count++;
+    nzk_parallel_for(2 * job.shard_count, visit_shard, &job);
     /* A slower caller may lower this again, which costs the next one a pass over the locks. */
     if (job.status == NZK_OK)
-        tiers[tier].ready = nzk_segment_end(job.segment_count - 1);
+        tiers[tier].ready = nzk_shard_end(job.shard_count - 1);
     return job.status;
 }
 

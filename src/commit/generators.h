@@ -1,5 +1,8 @@
-/* The public generators. They are hashed to the curve on first use, cached on disk and kept for
- * the life of the process. Any thread may call. */
+/* The public generators:
+ *     G_i = hash_to_curve("Halo2-Parameters", 0, i),
+ * and W, U and the auxiliary H_j likewise, so nobody knows a relation between them. They are
+ * hashed on first use, cached on disk and kept for the life of the process. Any thread may call.
+ * docs/protocol/commitments.md, "Generators". */
 #ifndef NZK_COMMIT_GENERATORS_H
 #define NZK_COMMIT_GENERATORS_H
 

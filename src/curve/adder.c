@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "src/base/check.h"
 #include "src/field/cpu.h"
 
 enum {
@@ -60,6 +61,7 @@ void nzk_adder_run(nzk_adder *adder, size_t count)
 {
     static const nzk_adder_kernel *const kernels[NZK_PATH_COUNT] = {
         NZK_PATH_TABLE(nzk_adder_kernel)};
+    NZK_CHECK(count <= NZK_ADDER_BATCH);
     if (count == 0)
         return;
     kernels[nzk_cpu_path()]->run(adder->scratch, adder->batch, count);

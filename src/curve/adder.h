@@ -1,8 +1,11 @@
-/* Independent affine additions that share one inversion: six field products each, in vector
- * lanes. Every large computation on points comes down to these. */
+/* Independent affine additions that share one inversion:
+ *     slope = (y2 - y1) / (x2 - x1),   x3 = slope^2 - x1 - x2,   y3 = slope (x1 - x3) - y1.
+ * Each takes six field products, in vector lanes. Every large computation on points comes down
+ * to these. */
 #ifndef NZK_CURVE_ADDER_H
 #define NZK_CURVE_ADDER_H
 
+#include "src/base/check.h"
 #include "src/curve/point.h"
 
 enum {
@@ -20,6 +23,7 @@ enum {
 
 static inline nzk_point_reference nzk_reference_to(const nzk_point *point, unsigned flags)
 {
+    NZK_CHECK((uintptr_t)point % 4 == 0 && flags < 4);
     return (const char *)point + flags;
 }
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "src/base/check.h"
+
 bool nzk_bins_start(nzk_bins *bins, size_t count)
 {
     /* A point of the pool is in a bin, or is one of the three of an addition. */
@@ -29,6 +31,7 @@ static inline nzk_point *take_place(nzk_bins *bins)
     return bins->reusable_count > 0 ? bins->reusable[--bins->reusable_count] : bins->fresh++;
 }
 
+/* Frees a place of the pool. It always writes and counts only a marked point, to avoid a branch. */
 static inline void give_back(nzk_bins *bins, nzk_point_reference used)
 {
     bins->reusable[bins->reusable_count] = (nzk_point *)nzk_reference_point(used);
@@ -63,6 +66,7 @@ void nzk_bins_settle(nzk_bins *bins)
 
 bool nzk_bins_get(nzk_point *out, const nzk_bins *bins, size_t bin)
 {
+    NZK_CHECK(bins->queued == 0);
     const nzk_point_reference sum = bins->held[bin];
     *out = sum == NULL ? (nzk_point){0} : *nzk_reference_point(sum);
     if (nzk_reference_flags(sum) & NZK_REFERENCE_NEGATED)

@@ -4,6 +4,7 @@
 #ifndef NZK_CURVE_BINS_H
 #define NZK_CURVE_BINS_H
 
+#include "src/base/check.h"
 #include "src/curve/adder.h"
 
 typedef struct {
@@ -36,6 +37,7 @@ static inline size_t nzk_bins_pair(nzk_point_reference *held, nzk_addition *batc
 /* The point is not copied: it must stay as it is until the sums have been read. */
 static inline void nzk_bins_put(nzk_bins *bins, size_t bin, const nzk_point *point, bool negated)
 {
+    NZK_CHECK(bins->queued < NZK_ADDER_BATCH);
     bins->queued = nzk_bins_pair(bins->held, bins->adder->batch, bins->queued, bin,
                                  nzk_reference_to(point, negated));
     while (bins->queued == NZK_ADDER_BATCH)
@@ -52,6 +54,7 @@ bool nzk_bins_get(nzk_point *out, const nzk_bins *bins, size_t bin);
 static inline void nzk_bins_forward(nzk_bins *bins, size_t bin, size_t source)
 {
     const nzk_point_reference sum = bins->held[source];
+    NZK_CHECK(sum != NULL);
     nzk_bins_put(bins, bin, nzk_reference_point(sum),
                  nzk_reference_flags(sum) & NZK_REFERENCE_NEGATED);
 }

@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
 #include "src/curve/adder.h"
 #include "src/curve/fold_steps.h"
@@ -26,7 +27,8 @@ static void sum_alone(folding *job, size_t sum, size_t terms)
         job->failed = true;
 }
 
-/* Related points make the kernel give up; generators never do. */
+/* The kernel gives up on points that are equal or opposite at some step, and each sum is then an
+ * MSM of its own. Generators never make it do so. */
 static void fold_batch(void *context, size_t index)
 {
     static const nzk_fold_kernel *const kernels[NZK_PATH_COUNT] = {NZK_PATH_TABLE(nzk_fold_kernel)};
@@ -49,6 +51,7 @@ static void fold_batch(void *context, size_t index)
 nzk_status nzk_points_fold(nzk_point *out, const nzk_point *points, size_t count,
                            const nzk_scalar *factors, size_t arity, nzk_error *error)
 {
+    NZK_CHECK(arity >= 1 && arity <= NZK_FOLD_MOST);
     folding job = {.out = out, .points = points, .factors = factors, .whole_sums = count / arity};
     job.batches = (job.whole_sums + NZK_ADDER_BATCH - 1) / NZK_ADDER_BATCH;
     nzk_fold_plan_make(&job.plan, factors, arity);

@@ -1,4 +1,7 @@
-/* Zcash's hash to Pallas: BLAKE2b, the simplified SWU map onto iso-Pallas, and the isogeny. */
+/* Zcash's hash to Pallas:
+ *     point = isogeny(map(u_0)) + isogeny(map(u_1)),
+ * where u_0 and u_1 come from BLAKE2b, and `map` is the simplified SWU map onto iso-Pallas.
+ * docs/protocol/commitments.md, "Hashing to the curve". */
 #ifndef NZK_CURVE_HASH_TO_CURVE_H
 #define NZK_CURVE_HASH_TO_CURVE_H
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "src/base/check.h"
 #include "src/curve/endomorphism.h"
 #include "src/curve/pippenger.h"
 
@@ -40,16 +41,17 @@ bool nzk_msm_offer(nzk_point *out, const nzk_msm_part *part, size_t rows)
 }
 
 typedef struct {
-    nzk_terms terms[NZK_TERMS_KINDS];
+    nzk_msm_terms terms[NZK_TERMS_KINDS];
     nzk_point *next_twist;
 } term_lists;
 
 static inline void add_half(term_lists *lists, nzk_wide half, const nzk_point *point)
 {
-    nzk_terms_add(&lists->terms[half == (int64_t)half ? NZK_TERMS_SHORT : NZK_TERMS_LONG], half,
-                  point);
+    nzk_msm_terms_add(&lists->terms[half == (int64_t)half ? NZK_TERMS_SHORT : NZK_TERMS_LONG], half,
+                      point);
 }
 
+/* A scalar gives two terms of half its length, the second on the twisted point. */
 static void add_scalars(term_lists *lists, const nzk_msm_part *part)
 {
     for (size_t i = 0; i < part->count; i++) {
@@ -67,25 +69,28 @@ static void add_scalars(term_lists *lists, const nzk_msm_part *part)
 
 static void add_part(term_lists *lists, const nzk_msm_part *part)
 {
+    NZK_CHECK((part->scalars != NULL) + (part->integers != NULL) + (part->weights != NULL) <= 1);
     if (part->scalars != NULL)
         add_scalars(lists, part);
     else
         for (size_t i = 0; i < part->count; i++)
-            nzk_terms_add(&lists->terms[NZK_TERMS_SHORT], integer_at(part, i), &part->points[i]);
+            nzk_msm_terms_add(&lists->terms[NZK_TERMS_SHORT], integer_at(part, i),
+                              &part->points[i]);
 }
 
-/* Returns the memory to free, or NULL. Only the pages that get used are ever touched. */
+/* Makes room for the worst case, in which both halves of every scalar fall in one list. Only the
+ * pages that get used are ever touched. Returns the memory to free, or NULL. */
 static void *start_lists(term_lists *lists, const nzk_msm_part *parts, size_t part_count)
 {
     size_t integers = 0, scalars = 0;
     for (size_t i = 0; i < part_count; i++)
         *(parts[i].scalars != NULL ? &scalars : &integers) += parts[i].count;
-    const size_t term_bytes = (4 * scalars + integers) * sizeof(nzk_term);
+    const size_t term_bytes = (4 * scalars + integers) * sizeof(nzk_msm_term);
     nzk_point *twists =
         aligned_alloc(sizeof *twists, (scalars + term_bytes / sizeof *twists + 1) * sizeof *twists);
     if (twists == NULL)
         return NULL;
-    nzk_term *items = (nzk_term *)(twists + scalars);
+    nzk_msm_term *items = (nzk_msm_term *)(twists + scalars);
     *lists = (term_lists){.terms[NZK_TERMS_LONG].items = items,
                           .terms[NZK_TERMS_SHORT].items = items + 2 * scalars,
                           .next_twist = twists};

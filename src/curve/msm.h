@@ -1,4 +1,6 @@
-/* Multi-scalar multiplication. Any points will do: equal, opposite or the identity. */
+/* Multi-scalar multiplication (MSM):
+ *     out = sum over i of factors[i] points[i].
+ * Any points will do: equal, opposite or the identity. */
 #ifndef NZK_CURVE_MSM_H
 #define NZK_CURVE_MSM_H
 

@@ -1,5 +1,5 @@
 /* Factors are cut into windows of signed digits. In a window, each point goes into the bucket of
- * its digit's size. The buckets form a grid, and are summed along its rows and its columns; those
+ * its digit's size. The buckets form a square, and are summed along its rows and its columns; those
  * sums are added up for each bit of the digit. All of that is batched. One chain of doublings over
  * the bits' sums ends the work. */
 #include "src/curve/pippenger.h"
@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
 #include "src/curve/bins.h"
 
@@ -23,7 +24,7 @@ typedef struct {
 } window;
 
 typedef struct {
-    const nzk_terms *terms;
+    const nzk_msm_terms *terms;
     unsigned lengths[NZK_TERMS_KINDS], length; /* of the longest factors, in bits */
     size_t reaching[NZK_TERM_BITS];            /* how many factors need this bit */
     window windows[NZK_TERM_BITS];
@@ -57,7 +58,8 @@ static void measure_terms(plan *job)
     }
 }
 
-/* In additions. A bucket's first point is free, and each bucket in use costs two later on. */
+/* A window's cost, in additions. A bucket's first point is free, and each bucket in use costs
+ * two later on. */
 static float window_cost(const plan *job, unsigned first_bit, unsigned width)
 {
     const float points = (float)job->reaching[first_bit], buckets = (float)largest_digit(width);
@@ -106,23 +108,27 @@ static size_t place_bins(window *windows, size_t count)
 }
 
 /* Booth's digits: a window read as a signed number, plus the bit below it. They need no carry. */
-static void fill_buckets(nzk_bins *bins, const window *place, const nzk_terms *terms)
+static void fill_buckets(nzk_bins *bins, const window *place, const nzk_msm_terms *terms)
 {
     const unsigned end = place->first_bit + place->width;
+    NZK_CHECK(place->width >= 1 && place->width <= WIDEST && end <= NZK_TERM_BITS);
     const size_t byte = end <= 64 ? 0 : (end + 7) / 8 - 8;
     const unsigned up = 64 - (end - 8 * (unsigned)byte), down = 63 - place->width;
     const size_t first = place->buckets;
-    for (const nzk_term *term = terms->items, *last = term + terms->count; term < last; term++) {
+    for (const nzk_msm_term *term = terms->items, *last = term + terms->count; term < last;
+         term++) {
         uint64_t word;
         memcpy(&word, (const char *)term->factor + byte, sizeof word);
         const int64_t digit = (((int64_t)(word << up) >> down) + 1) >> 1;
         const int64_t sign = digit >> 63;
+        NZK_CHECK((size_t)((digit ^ sign) - sign) <= largest_digit(place->width));
         if (digit != 0)
             nzk_bins_put(bins, first + (size_t)((digit ^ sign) - sign), term->point, sign & 1);
     }
 }
 
-static void sum_grid(nzk_bins *bins, const window *place)
+/* digit = row 2^shift + column, so each bucket is added to its row's bin and to its column's. */
+static void sum_square(nzk_bins *bins, const window *place)
 {
     const unsigned shift = column_bits(place->width);
     for (size_t digit = 1; digit <= largest_digit(place->width); digit++) {
@@ -161,7 +167,7 @@ static void run_task(void *context, size_t task)
                 fill_buckets(&bins, &windows[i], &job->terms[kind]);
     nzk_bins_settle(&bins);
     for (size_t i = 0; i < count; i++)
-        sum_grid(&bins, &windows[i]);
+        sum_square(&bins, &windows[i]);
     nzk_bins_settle(&bins);
     for (const window *each = windows; each < windows + count; each++) {
         sum_bits(&bins, each->bits, each->columns, each->rows);
@@ -174,7 +180,7 @@ static void run_task(void *context, size_t task)
     nzk_bins_free(&bins);
 }
 
-bool nzk_pippenger(nzk_jacobian *out, const nzk_terms terms[NZK_TERMS_KINDS])
+bool nzk_pippenger(nzk_jacobian *out, const nzk_msm_terms terms[NZK_TERMS_KINDS])
 {
     plan job = {.terms = terms};
     measure_terms(&job);

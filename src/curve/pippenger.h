@@ -11,13 +11,13 @@ enum {
 typedef struct {
     uint64_t factor[2]; /* two's complement, the low word first */
     const nzk_point *point;
-} nzk_term;
+} nzk_msm_term;
 
 typedef struct {
-    nzk_term *items;
+    nzk_msm_term *items;
     size_t count;
     size_t of_length[NZK_TERM_BITS + 1]; /* how many factors need that many bits, with the sign */
-} nzk_terms;
+} nzk_msm_terms;
 
 /* Short terms are kept apart, so that the high windows need not look at them. */
 enum {
@@ -26,7 +26,7 @@ enum {
     NZK_TERMS_KINDS
 };
 
-static inline void nzk_terms_add(nzk_terms *terms, nzk_wide factor, const nzk_point *point)
+static inline void nzk_msm_terms_add(nzk_msm_terms *terms, nzk_wide factor, const nzk_point *point)
 {
     if (factor == 0)
         return;
@@ -34,10 +34,11 @@ static inline void nzk_terms_add(nzk_terms *terms, nzk_wide factor, const nzk_po
     const uint64_t high = (uint64_t)(bits >> 64);
     terms->of_length[high != 0 ? 128 - __builtin_clzll(high)
                                : 64 - __builtin_clzll((uint64_t)bits)]++;
-    terms->items[terms->count++] = (nzk_term){{(uint64_t)factor, (uint64_t)(factor >> 64)}, point};
+    terms->items[terms->count++] =
+        (nzk_msm_term){{(uint64_t)factor, (uint64_t)(factor >> 64)}, point};
 }
 
 /* out = the sum of all terms. False if memory runs out. */
-bool nzk_pippenger(nzk_jacobian *out, const nzk_terms terms[NZK_TERMS_KINDS]);
+bool nzk_pippenger(nzk_jacobian *out, const nzk_msm_terms terms[NZK_TERMS_KINDS]);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "src/base/check.h"
 #include "src/curve/endomorphism.h"
 #include "src/curve/jacobian.h"
 
@@ -22,10 +23,12 @@ void nzk_point_count_additions(size_t count)
     atomic_fetch_add_explicit(&additions, count, memory_order_relaxed);
 }
 
+/* Solves y^2 = x^3 + 5 for each x. The square roots are taken together, in vector lanes. */
 static bool decode_batch(nzk_point *out, const nzk_encoded_point *encoded, size_t count)
 {
     nzk_coordinate five, squares[DECODE_BATCH], roots[DECODE_BATCH];
     bool on_curve[DECODE_BATCH], odd[DECODE_BATCH];
+    NZK_CHECK(count <= DECODE_BATCH);
     nzk_coordinate_from_int(&five, 5);
     for (size_t i = 0; i < count; i++) {
         nzk_encoded_point x = encoded[i];
@@ -94,7 +97,7 @@ void nzk_point_add(nzk_point *out, const nzk_point *a, const nzk_point *b)
 void nzk_point_mul(nzk_point *out, const nzk_scalar *factor, const nzk_point *point)
 {
     nzk_wide halves[2];
-    nzk_point terms[4] = {[1] = *point}; /* by a bit of each half */
+    nzk_point terms[4] = {[1] = *point}; /* indexed by one bit of each half */
     nzk_scalar_split(halves, factor);
     nzk_point_twist(&terms[2], point);
     for (size_t half = 0; half < 2; half++)
@@ -103,6 +106,7 @@ void nzk_point_mul(nzk_point *out, const nzk_scalar *factor, const nzk_point *po
             nzk_point_negate(&terms[1 + half], &terms[1 + half]);
         }
     nzk_point_add(&terms[3], &terms[1], &terms[2]);
+    NZK_CHECK(halves[0] >= 0 && halves[1] >= 0);
     nzk_jacobian sum = {0};
     for (int bit = 126; bit >= 0; bit--) {
         nzk_jacobian_double(&sum);

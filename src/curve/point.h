@@ -1,4 +1,7 @@
-/* Points of Pallas. Outputs come first, and may be the same object as an input. */
+/* Points of Pallas, the curve
+ *     y^2 = x^3 + 5.
+ * Outputs come first, and may be the same object as an input. docs/protocol/commitments.md, "The
+ * curve" and "Encodings". */
 #ifndef NZK_CURVE_POINT_H
 #define NZK_CURVE_POINT_H
 

@@ -1,3 +1,6 @@
+/* Reduces a sum that a vector kernel left in unreduced columns:
+ *     sum over k of columns[k] 2^(k bits) = low + middle 2^256 + top 2^512,  modulo q. */
+#include "src/base/check.h"
 #include "src/field/element.h"
 #include "src/field/kernels.h"
 
@@ -5,7 +8,7 @@ enum {
     WORDS = 9
 };
 
-/* In two's complement. */
+/* Carries the columns into one integer of 9 words, in two's complement. */
 static void pack(uint64_t words[WORDS], const nzk_wide *columns, int count, int bits)
 {
     const uint64_t mask = ((uint64_t)1 << bits) - 1;
@@ -29,6 +32,7 @@ void nzk_scalar_from_columns(nzk_scalar *out, const nzk_wide *columns, int count
 {
     static const uint64_t one[4] = {1, 0, 0, 0};
     const nzk_field *field = &nzk_scalar_field;
+    NZK_CHECK(bits >= 1 && bits <= 62);
     uint64_t words[WORDS];
     pack(words, columns, count, bits);
     nzk_scalar low, middle;

@@ -1,5 +1,7 @@
-/* The base field of Pallas, in which points have their coordinates. Outputs come first, and may be
- * the same object as an input. Nothing here is constant-time. */
+/* The base field of Pallas, in which points have their coordinates: the integers modulo
+ *     p = 2^254 + 0x224698fc094cf91b992d30ed00000001.
+ * Outputs come first, and may be the same object as an input. Nothing here is constant-time.
+ * docs/protocol/commitments.md, "The curve". */
 #ifndef NZK_FIELD_COORDINATE_H
 #define NZK_FIELD_COORDINATE_H
 

@@ -88,7 +88,7 @@ NZK_INLINE void nzk_montgomery_sub(uint64_t out[4], const uint64_t a[4], const u
             : "+&r"(d0), "+&r"(d1), "+&r"(d2), "+&r"(d3)
             : "r"(modulus.low & negative), "r"(modulus.high & negative), "r"(negative << 63 >> 1)
             : "cc");
-    /* Or it gathers the words in vector registers, to store them in pairs. */
+    /* Without `volatile`, GCC gathers the words in vector registers, to store them in pairs. */
     volatile uint64_t *words = out;
     words[0] = d0;
     words[1] = d1;

@@ -1,5 +1,7 @@
-/* The scalar field of Pallas, in which every relation is stated. Outputs come first, and may be
- * the same object as an input. Nothing here is constant-time. */
+/* The scalar field of Pallas, in which every relation is stated: the integers modulo
+ *     q = 2^254 + 0x224698fc0994a8dd8c46eb2100000001.
+ * Outputs come first, and may be the same object as an input. Nothing here is constant-time.
+ * docs/protocol/commitments.md, "The curve". */
 #ifndef NZK_FIELD_SCALAR_H
 #define NZK_FIELD_SCALAR_H
 

@@ -1,6 +1,7 @@
 /* Gives the whole steps of an array to the chosen path, and the rest to the portable one. */
 #include "src/field/vector.h"
 
+#include "src/base/check.h"
 #include "src/field/kernels.h"
 
 /* Shorter arrays do not repay a vector kernel's setting up. */
@@ -25,6 +26,7 @@ static const nzk_integer_kernels *integer_kernels_for(size_t count)
 /* The step is a power of two. */
 static size_t whole_steps(size_t count, size_t step)
 {
+    NZK_CHECK(step > 0 && (step & (step - 1)) == 0);
     return count & ~(step - 1);
 }
 
@@ -52,6 +54,7 @@ typedef struct {
 
 static void combine_few(nzk_scalar *out, bool add, few_rows few, size_t count)
 {
+    NZK_CHECK(few.count >= 1 && few.count <= NZK_COMBINED_ROWS);
     const nzk_scalar_kernels *kernels = kernels_for(count);
     const size_t done = whole_steps(count, kernels->lanes);
     kernels->combine(out, add, few.factors, few.rows, few.count, done);
@@ -112,6 +115,7 @@ void nzk_vector_powers(nzk_scalar *out, const nzk_scalar *first, const nzk_scala
 
 bool nzk_vector_invert(nzk_scalar *out, const nzk_scalar *a, size_t count)
 {
+    NZK_CHECK(count == 0 || out != a);
     const nzk_scalar_kernels *kernels = kernels_for(count);
     const size_t done = whole_steps(count, kernels->lanes);
     const bool rest = done == count || plain->invert(out + done, a + done, count - done);
@@ -138,9 +142,18 @@ void nzk_vector_grid(nzk_scalar grid[9], const nzk_scalar *a, const nzk_scalar *
         plain->grid(grid, a + done, b + done, count - done);
 }
 
+static bool sum_to_one(const nzk_scalar weights[4])
+{
+    nzk_scalar sum = weights[0];
+    for (size_t k = 1; k < 4; k++)
+        nzk_scalar_add(&sum, &sum, &weights[k]);
+    return nzk_scalar_equal(&sum, &nzk_scalar_one);
+}
+
 void nzk_vector_fold(nzk_scalar *out, const nzk_scalar weights[4], const nzk_scalar *a,
                      size_t count)
 {
+    NZK_CHECK(sum_to_one(weights));
     const nzk_scalar_kernels *kernels = kernels_for(count / 2);
     const size_t done = whole_steps(count, 4 * kernels->lanes);
     kernels->fold(out, weights, a, done);

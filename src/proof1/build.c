@@ -1,9 +1,15 @@
+/* The transcript of a layer's proof starts from
+ *     seed = SHA-256(tag, the claim, the layout's sizes, the circuit's counts, every table),
+ * so each challenge depends on all that the verifier holds to be true. docs/protocol/format1.md,
+ * "The seed". */
 #include "src/proof1/build.h"
 
 nzk1_circuit *nzk1_build_layer(nzk1_layout *layout, nzk_arena *arena, const nzk_layer_claim *claim,
                                const nzk_knowledge *knowledge)
 {
     nzk_must(arena, nzk_claim_check(claim, nzk_arena_error(arena)));
+    /* One relation covers the whole text. In the head, only the positions that choose a token of
+     * the answer get an output. */
     size_t positions = nzk_statement_positions(claim->statement);
     bool head = nzk_layer_kind_of(claim->description, claim->layer) == NZK_HEAD;
     nzk_segment all = {0, positions, head ? claim->statement->answer_length : positions};
@@ -14,6 +20,7 @@ nzk1_circuit *nzk1_build_layer(nzk1_layout *layout, nzk_arena *arena, const nzk_
     return circuit;
 }
 
+/* Each cell goes in as 4 little-endian bytes, so a negative one is taken modulo 2^32. */
 static void hash_table(nzk_hasher *hasher, const nzk_table *table)
 {
     enum {

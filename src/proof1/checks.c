@@ -1,4 +1,9 @@
+/* Turns the table of docs/protocol/format1.md, "The checks", into a coefficient for each slot:
+ *     the public vector on a slot of M_j = rho^-j sum over checks i of lambda^i (its coefficient).
+ */
 #include "src/proof1/checks.h"
+
+#include "src/base/check.h"
 
 nzk1_challenges nzk1_challenges_start(const nzk1_circuit *circuit, const nzk1_layout *layout)
 {
@@ -18,6 +23,7 @@ size_t nzk1_message_count(const nzk1_challenges *challenges)
 
 size_t nzk1_slots_before(const nzk1_challenges *challenges, size_t message)
 {
+    NZK_CHECK(message <= nzk1_message_count(challenges));
     if (message <= challenges->product_digits)
         return message * NZK_GRID_SLOTS;
     return (message - 1) * NZK_GRID_SLOTS + NZK1_PRODUCT_SLOTS;
@@ -39,6 +45,7 @@ static void weigh_checks(nzk1_last_claim *out, const nzk1_challenges *challenges
                          nzk_scalar constant, nzk_scalar lambda)
 {
     size_t first = challenges->product_digits, second = challenges->column_digits;
+    NZK_CHECK(first >= 1 && second >= NZK1_BLOCK_DIGITS && first + second <= NZK1_DIGITS_MAX);
     const nzk_digit *column_digits = challenges->digits + first;
     nzk_scalar *products = out->slot_values, *a = products + first * NZK_GRID_SLOTS;
     nzk_scalar *b = a + 1, *mask = a + 2, *masked_b = a + 3, *columns = a + NZK1_PRODUCT_SLOTS;

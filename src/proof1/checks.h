@@ -1,4 +1,8 @@
-/* The hidden messages of a proof, and the linear checks on them that the opening proves. */
+/* The hidden messages M_j of a proof, and the linear checks on their slots. All become one
+ * claim,
+ *     sum over checks i of lambda^i (left side - right side) = 0,
+ * about the point  sum of f_j row_j + sum of rho^j M_j,  which the inner-product argument
+ * proves. docs/protocol/format1.md, "The checks". */
 #ifndef NZK_PROOF1_CHECKS_H
 #define NZK_PROOF1_CHECKS_H
 
@@ -18,7 +22,8 @@ typedef struct {
     nzk_scalar e, z, mu;               /* z = a + e mask, which the proof shows */
 } nzk1_challenges;
 
-/* What is left to open: <(sum of the rows' columns, scaled slots), vector> = value. */
+/* What the inner-product argument must show: <a, vector> = value. Here a is the rows summed
+ * under their factors, followed by the slots of each message times its factor. */
 typedef struct {
     nzk_scalar message_factors[NZK1_DIGITS_MAX + 1];
     nzk_scalar slot_values[NZK_AUXILIARY_COUNT];
@@ -27,9 +32,11 @@ typedef struct {
     nzk_scalar value;
 } nzk1_last_claim;
 
+/* Sets the two counts of digits. Ends the job if the grids would need more slots than exist. */
 nzk1_challenges nzk1_challenges_start(const nzk1_circuit *circuit, const nzk1_layout *layout);
 size_t nzk1_message_count(const nzk1_challenges *challenges);
-/* Of the messages before this one, which may be the count. */
+/* How many slots the earlier messages take. `message` counts from 0, and may be the number of
+ * messages, which gives the slots of all. */
 size_t nzk1_slots_before(const nzk1_challenges *challenges, size_t message);
 
 /* After every message: draws lambda and rho, and joins all checks into one. */

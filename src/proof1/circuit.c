@@ -1,3 +1,6 @@
+/* Lowers each rule of a relation to planes, constraints and lookups. For a range of b bits,
+ *     there are K = ceil(b / 11) limbs, and limb k has floor((b + k) / K) bits.
+ * docs/protocol/format1.md, "Planes". */
 #include "src/proof1/circuit.h"
 
 #include "src/base/check.h"
@@ -19,6 +22,7 @@ static nzk1_plane *witness_plane(nzk1_circuit *circuit, size_t rows, size_t colu
     return plane;
 }
 
+/* The table's number in the circuit. Its first use also makes its plane of counts. */
 static size_t use_table(nzk1_circuit *circuit, const nzk_table *table)
 {
     for (size_t i = 0; i < circuit->table_count; i++)
@@ -33,6 +37,8 @@ static size_t use_table(nzk1_circuit *circuit, const nzk_table *table)
 static void add_lookup(nzk1_circuit *circuit, nzk1_lookup lookup, const nzk_table *table)
 {
     lookup.table = use_table(circuit, table);
+    /* A lookup's inverses take the places of its keys, so a plane is the keys of only one. */
+    NZK_CHECK(!lookup.columns[0]->keyed);
     lookup.columns[0]->keyed = true;
     *nzk_append(circuit->arena, circuit->lookups, circuit->lookup_count) = lookup;
 }
@@ -45,8 +51,10 @@ static void add_limbs(nzk1_circuit *circuit, const nzk_rule *rule)
     unsigned count = (unsigned)nzk_divide_up(rule->range.bits, NZK1_LIMB_BITS), used = 0;
     committed->least = rule->range.least;
     committed->plane_count = count;
+    NZK_CHECK(count <= NZK1_LIMBS_MAX);
     for (unsigned k = 0; k < count; k++) {
         unsigned width = (rule->range.bits + k) / count;
+        NZK_CHECK(width >= 1 && width <= NZK1_LIMB_BITS);
         nzk1_plane *limb = witness_plane(circuit, tensor->rows, tensor->columns);
         add_lookup(circuit, (nzk1_lookup){.name = rule->name, .columns = {limb}},
                    nzk_range_table(width));

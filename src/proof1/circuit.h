@@ -8,7 +8,7 @@
 #include "src/relation/relation.h"
 
 enum {
-    NZK1_LIMB_BITS = 11,
+    NZK1_LIMB_BITS = 11, /* the most that a limb has; part of the format */
     NZK1_LIMBS_MAX = (NZK_RANGE_BITS_MAX + NZK1_LIMB_BITS - 1) / NZK1_LIMB_BITS
 };
 

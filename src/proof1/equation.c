@@ -1,4 +1,10 @@
+/* Weighs the constraints and lookups, and defines each summand's A and B. Lookups are LogUp:
+ *     inverse (zeta - entry) = 1 in each cell,
+ *     the sum of a table's inverses = the sum over its entries of count / (zeta - entry).
+ * docs/protocol/format1.md, "One equation" and "The product sumcheck". */
 #include "src/proof1/equation.h"
+
+#include "src/base/check.h"
 
 nzk1_equation nzk1_equation_start(nzk1_circuit *circuit, nzk1_layout layout)
 {
@@ -44,6 +50,7 @@ static void count_summand(size_t *count, size_t *inner, size_t lines, size_t len
     *inner = nzk_larger(*inner, nzk_digits(lines) + nzk_digits(length));
 }
 
+/* Walks a constraint as nzk1_form_add does, and counts the products that it would meet. */
 static void count_summands(size_t *count, size_t *inner, nzk_tensor *tensor)
 {
     if (tensor->kind >= NZK_TENSOR_PRODUCT) {
@@ -69,7 +76,8 @@ nzk1_product_digits nzk1_product_digits_of(const nzk1_circuit *circuit)
     return (nzk1_product_digits){inner, inner + nzk_digits(count)};
 }
 
-/* The weights of the next constraint. */
+/* Item g of the equation weighs omega^g alpha^row beta^column. `factor` steps to the next power
+ * of omega. */
 static nzk_weighting next_weighting(nzk1_equation *equation, nzk_scalar *factor, size_t rows,
                                     size_t columns)
 {
@@ -202,6 +210,7 @@ static void close_mix(nzk1_equation *equation, const nzk1_summand *summand, nzk_
     nzk1_form_add(equation, mix->right, b);
 }
 
+/* Adds the summand's A under the weights `a`, and its B under `b`, to the linear form. */
 static void close_summand(nzk1_equation *equation, const nzk1_summand *summand, nzk_weighting a,
                           nzk_weighting b)
 {
@@ -225,12 +234,15 @@ void nzk1_equation_close(nzk1_equation *equation, const nzk_digit *digits, nzk_s
 {
     nzk_vectors *vectors = &equation->vectors;
     nzk1_product_digits count = nzk1_product_digits_of(equation->circuit);
+    NZK_CHECK(equation->summands_closed &&
+              nzk_digits(equation->summand_count) == count.total - count.inner);
     nzk1_form_scale(equation, nzk_times(mu, mu));
     const nzk_scalar *numbers = nzk_basis(vectors, digits + count.inner, count.total - count.inner,
                                           nzk_larger(equation->summand_count, 1));
     for (size_t i = 0; i < equation->summand_count; i++) {
         const nzk1_summand *summand = &equation->summands[i];
         size_t low = nzk_digits(summand->length), used = low + nzk_digits(summand->lines);
+        NZK_CHECK(used <= count.inner);
         nzk_weighting a = {
             nzk_times(numbers[i], *nzk_basis(vectors, digits + used, count.inner - used, 1)),
             nzk_basis(vectors, digits + low, used - low, summand->lines),

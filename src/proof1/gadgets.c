@@ -1,6 +1,8 @@
 /* Format 1's own gadgets. Its constraints have degree 2 at most, so every operand of a second
- * product is committed, and every bound is an exact range. Attention covers the whole text at once,
- * with one row for each pair of positions. docs/protocol/format1.md, "Gadgets". */
+ * product is committed, and every bound is an exact range. Attention covers the whole text at
+ * once, with one row for each pair of positions (t, u):
+ *     out[t] = sum over u <= t of share[(t, u)] v[u]  /  sum over u <= t of share[(t, u)].
+ * docs/protocol/format1.md, "Gadgets". */
 #include "src/base/check.h"
 #include "src/layers/softmax.h"
 #include "src/proof1/build.h"

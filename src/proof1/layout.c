@@ -1,22 +1,32 @@
+/* Packs the planes into rows, the largest first, and chooses the row length:
+ *     C = the first max(k step, a weight row), for k = 1, 2, .., that gives few enough rows.
+ * docs/protocol/format1.md, "The layout". */
 #include "src/proof1/layout.h"
 
+#include "src/base/check.h"
 #include "src/commit/generators.h"
 
-/* A row costs 32 bytes of proof, and a column costs time in the opening. */
+/* These are part of the format, and no tuning: a verifier finds the layout for itself, so
+ * changing one would reject stored archives. tests/proof1/pins.c holds them. */
 enum {
+    /* The most rows in a half's proof, and in a whole layer's. A row costs 32 bytes of proof, and a
+     * column costs time in the inner-product argument. */
     COMPACT_ROWS = 48,
     MOST_ROWS = 180,
-    PADDED_COLUMNS =
-        1024,        /* lines this long start on a block, which the verifier needs for speed */
-    SKIPPED_PART = 4 /* a plane starts a new row if that skips at most this part of its size */
+    /* Lines at least this long each start on a block, which the verifier needs for speed. */
+    PADDED_COLUMNS = 1024,
+    /* A plane starts a new row if that skips at most 1 / SKIPPED_PART of its extent. */
+    SKIPPED_PART = 4
 };
 
+/* The places that a plane takes, in whole blocks. */
 static size_t extent(const nzk1_plane *plane)
 {
     return nzk_round_up(plane->rows * plane->stride, NZK1_BLOCK_CELLS);
 }
 
-/* Largest first; equal ones keep their order. */
+/* Sets the strides, and sorts by falling extent. Equal planes must keep their order, which qsort
+ * would not promise. */
 static void sort_planes(nzk1_circuit *circuit)
 {
     nzk1_plane **planes = circuit->planes;
@@ -31,7 +41,7 @@ static void sort_planes(nzk1_circuit *circuit)
     }
 }
 
-/* Returns the row after the last that the planes use. */
+/* Places the series of keys, or that of values. Returns the row after the last that it uses. */
 static size_t place(nzk1_circuit *circuit, bool keyed, size_t first_row, size_t columns)
 {
     size_t used = 0;
@@ -44,6 +54,7 @@ static size_t place(nzk1_circuit *circuit, bool keyed, size_t first_row, size_t 
         plane->first_row = first_row;
         plane->row_length = columns;
         plane->start = used;
+        NZK_CHECK(plane->start % NZK1_BLOCK_CELLS == 0);
         used += extent(plane);
     }
     return first_row + nzk_divide_up(used, columns);
@@ -51,6 +62,7 @@ static size_t place(nzk1_circuit *circuit, bool keyed, size_t first_row, size_t 
 
 static nzk1_layout try_columns(nzk1_circuit *circuit, size_t columns)
 {
+    NZK_CHECK(columns > 0 && columns % NZK1_BLOCK_CELLS == 0);
     nzk1_layout layout = {.columns = columns, .first_boundary = circuit->relation->shape.rows};
     layout.first_key = layout.first_boundary + NZK_BOUNDARY_COUNT;
     layout.first_value = place(circuit, true, layout.first_key, columns);
@@ -88,6 +100,7 @@ nzk1_layout nzk1_lay_out(nzk1_circuit *circuit, size_t step, bool compact)
         boundary->first_row = layout.first_boundary + i;
         boundary->row_length = layout.columns;
         boundary->stride = boundary->columns;
+        NZK_CHECK(nzk1_plane_end(boundary) <= layout.columns);
     }
     for (size_t i = 0; i < circuit->lookup_count; i++) {
         nzk1_lookup *lookup = &circuit->lookups[i];

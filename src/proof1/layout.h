@@ -1,10 +1,13 @@
-/* Where each plane lies in the committed rows, and so how long a proof is. */
+/* Where each plane lies in the committed rows, and so how long a proof is. In rows of C columns,
+ *     cell (i, j) is at the place p = start + i stride + j,  in column p mod C of row p / C.
+ * docs/protocol/format1.md, "The layout". */
 #ifndef NZK_PROOF1_LAYOUT_H
 #define NZK_PROOF1_LAYOUT_H
 
 #include "src/proof1/circuit.h"
 
-/* Witness planes start at multiples of this, so the first column rounds never mix two of them. */
+/* A block is 4^NZK1_BLOCK_DIGITS columns. Witness planes start on a block, so the first column
+ * rounds never mix two of them. Both numbers are part of the format. */
 enum {
     NZK1_BLOCK_DIGITS = 3,
     NZK1_BLOCK_CELLS = 64
@@ -16,6 +19,8 @@ typedef struct {
     size_t columns;
     size_t first_boundary, first_key, first_value, first_inverse, rows;
 } nzk1_layout;
+
+_Static_assert(NZK1_BLOCK_CELLS == 1 << 2 * NZK1_BLOCK_DIGITS, "a digit has four values");
 
 /* The place after the plane's last cell. */
 static inline size_t nzk1_plane_end(const nzk1_plane *plane)

@@ -1,4 +1,8 @@
-/* Carries weights on a tensor down to the committed cells that it is made of. */
+/* Carries weights on a tensor down to the committed cells that it is made of. For a linear map
+ * M,
+ *     <weights, M x> = <M transposed times weights, x>,
+ * and every M here keeps weights a product of one for the row and one for the column.
+ * docs/protocol/format1.md, "One equation". */
 #include "src/base/check.h"
 #include "src/proof1/equation.h"
 
@@ -49,7 +53,8 @@ void nzk1_form_scale(nzk1_equation *equation, nzk_scalar factor)
         }
 }
 
-/* A long vector gives one plane for each of its rows. */
+/* Each line is a plane of its own. A weight vector that is longer than a committed row gives a
+ * plane for each row that it fills. */
 static void add_weights(nzk1_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
 {
     const nzk_tensor_shape *shape = &equation->circuit->relation->shape.tensors[tensor->role];
@@ -64,7 +69,8 @@ static void add_weights(nzk1_equation *equation, const nzk_tensor *tensor, nzk_w
         }
 }
 
-/* Only a verifier has a use for the constant. */
+/* Public cells only add to the constant, which is in the claimed value and in no message. So a
+ * prover skips them. */
 static void add_public(nzk1_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
 {
     if (equation->circuit->relation->evaluator != NULL)
@@ -79,6 +85,7 @@ static void add_public(nzk1_equation *equation, const nzk_tensor *tensor, nzk_we
     nzk_arena_release(equation->circuit->arena, line);
 }
 
+/* The tensor is least + the sum of 2^shift times each of its planes. */
 static void add_committed(nzk1_equation *equation, const nzk_tensor *tensor,
                           nzk_weighting weighting)
 {
@@ -105,6 +112,7 @@ static void add_sum(nzk1_equation *equation, const nzk_tensor *sum, nzk_weightin
         nzk1_form_add_constant(equation, part, sum->rows, sum->columns);
 }
 
+/* A gather and a scatter are each other's transposes. */
 static void add_mapped(nzk1_equation *equation, const nzk_tensor *tensor, nzk_weighting weighting)
 {
     nzk_vectors *vectors = &equation->vectors;
@@ -126,6 +134,7 @@ size_t nzk1_fold_rows(nzk1_equation *equation, nzk_role role, const nzk_scalar *
     nzk_arena *arena = equation->circuit->arena;
     const nzk_tensor_shape *shape = &equation->circuit->relation->shape.tensors[role];
     size_t lines = shape->row_length / shape->width;
+    NZK_CHECK(lines >= 1 && lines * shape->width == shape->row_length);
     nzk1_folded_row folded = {.role = role, .factors = nzk_new(arena, nzk_scalar, shape->rows)};
     nzk_scalar unit;
     nzk_scalar_invert(&unit, &weights[0]);
@@ -150,7 +159,8 @@ void nzk1_unfold_factors(nzk_scalar *factors, const nzk1_equation *equation)
     }
 }
 
-/* A matmul needs powers on its columns, and scores need them on their rows. */
+/* A matmul's column weights must be plain powers, to factor over the weight rows. So must the
+ * row weights of scores, to factor over the pairs. */
 static bool can_prove(nzk1_equation *equation, const nzk_tensor *product, nzk_weighting weighting)
 {
     nzk_vectors *vectors = &equation->vectors;

@@ -1,6 +1,13 @@
+/* Reads a proof, and finds the factor of each committed row j at the column sumcheck's point t:
+ *     f_j = sum over columns c of eq(t, c) u_j[c],
+ * where u_j is the row's weights in the linear form. Both eq and u_j are products of two short
+ * vectors, so the work follows a plane's lines and blocks, and not its cells.
+ * docs/protocol/format1.md, "The column sumcheck". */
 #include "src/proof1/verify.h"
 
 #include <string.h>
+
+#include "src/base/check.h"
 
 enum {
     ELEMENT_BYTES = 32
@@ -74,6 +81,8 @@ static void add_term(nzk_scalar *factors, const split_basis *basis, const nzk1_t
 {
     size_t first = term->shape.start / NZK1_BLOCK_CELLS, count = block_count(&term->shape);
     size_t row_blocks = nzk_divide_up(term->shape.row_length, NZK1_BLOCK_CELLS);
+    NZK_CHECK(first < row_blocks &&
+              (first + count <= row_blocks || term->shape.row_length % NZK1_BLOCK_CELLS == 0));
     for (size_t shift = 0, done = 0, part; done < count; shift++, done += part, first = 0) {
         nzk_scalar value;
         part = nzk_smaller(count - done, row_blocks - first);
@@ -112,6 +121,7 @@ static void read_points(nzk_point *out, size_t count, nzk_transcript *transcript
     nzk_must(arena, nzk_transcript_read_points(out, count, transcript, nzk_arena_error(arena)));
 }
 
+/* Every message is a grid, but for the product message between the two sumchecks. */
 static void read_messages(nzk_point *messages, nzk1_challenges *challenges,
                           nzk_transcript *transcript, nzk_arena *arena)
 {
@@ -141,6 +151,7 @@ nzk_opening *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
     nzk_point *rows = nzk_new(arena, nzk_point, layout.rows - first), messages[NZK1_DIGITS_MAX + 1];
     memcpy(rows, boundaries, NZK_BOUNDARY_COUNT * sizeof *rows);
 
+    /* The order of these steps is the order of the proof: each challenge follows what it binds. */
     read_points(rows + (layout.first_key - first), layout.first_inverse - layout.first_key,
                 transcript, arena);
     nzk1_equation_draw_lookups(&equation, transcript, NULL);

@@ -1,10 +1,13 @@
-/* The verifier's half of a relation's proof. */
+/* The verifier's half of a relation's proof. It reads the messages and draws the challenges, and
+ * leaves one equation between points, which nzk_ipa_read gives. docs/protocol/format1.md, "The
+ * proof". */
 #ifndef NZK_PROOF1_VERIFY_H
 #define NZK_PROOF1_VERIFY_H
 
 #include "src/proof1/checks.h"
 
-/* The bytes of: witness rows, inverse rows, product grids, the product, column grids, opening. */
+/* A proof's sections are the witness rows, the inverse rows, the product grids, the product
+ * message with z, the column grids and the inner-product argument. Sizes are in bytes. */
 enum {
     NZK1_SECTION_COUNT = 6
 };

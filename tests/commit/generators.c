@@ -10,7 +10,7 @@
 #include "src/curve/hash_to_curve.h"
 #include "tests/curve/samples.h"
 
-/* The tests of the cache use segment 0, which is the smallest. */
+/* The tests of the cache use shard 0, which is the smallest. */
 static nzk_point genuine[NZK_G_INDEX];
 
 static void assert_hashed(const nzk_point *point, const char *domain, size_t index)
@@ -62,7 +62,7 @@ static void too_many_are_refused(void **state)
     nzk_error error;
     assert_fails(nzk_generators_get(&generators, NZK_GENERATORS_MAX + 1, &error), NZK_BAD_INPUT,
                  &error, "limit");
-    assert_int_equal(nzk_segment_end(NZK_SEGMENT_COUNT - 1), NZK_G_INDEX + NZK_GENERATORS_MAX);
+    assert_int_equal(nzk_shard_end(NZK_SHARD_COUNT - 1), NZK_G_INDEX + NZK_GENERATORS_MAX);
 }
 
 /* Returns whether the generators had to be computed. */
@@ -71,7 +71,7 @@ static bool load_is_genuine(void)
     nzk_point loaded[NZK_G_INDEX];
     nzk_error error;
     const uint64_t before = nzk_point_additions();
-    assert_ok(nzk_segment_load(loaded, 0, &error), &error);
+    assert_ok(nzk_shard_load(loaded, 0, &error), &error);
     assert_memory_equal(loaded, genuine, sizeof genuine);
     return nzk_point_additions() != before;
 }

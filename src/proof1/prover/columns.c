@@ -1,14 +1,19 @@
-/* The column sumcheck, on the sum over rows of <row, its weights in the form>.
+/* The column sumcheck, on
+ *     the sum over committed rows j of <row_j, u_j>,
+ * where u_j is the row's weights in the linear form. docs/protocol/format1.md, "The column
+ * sumcheck".
  *
  * Its first rounds stay within blocks of 64 columns, so they can run on terms: all planes under
  * the same weights are summed first, which is far less work than one product for each row. Later
  * rounds mix neighbouring planes, and run on the rows themselves, by then 64 times shorter. */
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
 #include "src/proof1/prover/prove.h"
 
-/* The whole blocks that a term covers in one of its rows. */
+/* The whole blocks that a term covers in one committed row: `count` columns from `first`,
+ * `shift` rows after the one in which each member starts. */
 typedef struct {
     const nzk1_term *term;
     size_t shift, first, count;
@@ -21,7 +26,7 @@ typedef struct {
     nzk1_sheet *piece_sheets, *row_sheets;
     size_t piece_count, used_count;
     nzk1_term_member *used;
-    size_t *places; /* of each row among the used ones */
+    size_t *places; /* for each row: 1 + its index in `used`, or 0 */
     nzk_scalar block_weights[NZK1_BLOCK_CELLS];
 } column_job;
 
@@ -37,6 +42,8 @@ static void cut_term(nzk_arena *arena, column_job *job, const nzk1_term *term)
     }
 }
 
+/* a is the members' rows summed under their factors, and b is the term's weights, with zeros in
+ * the columns that it does not cover. */
 static void fill_piece(void *context, size_t index)
 {
     const column_job *job = context;
@@ -44,6 +51,7 @@ static void fill_piece(void *context, size_t index)
     const nzk1_term *term = part->term;
     const nzk1_plane *shape = &term->shape;
     nzk1_sheet *sheet = &job->piece_sheets[index];
+    NZK_CHECK(part->first % NZK1_BLOCK_CELLS == 0 && part->count % NZK1_BLOCK_CELLS == 0);
     memset(sheet->a, 0, 2 * part->count * sizeof *sheet->a);
     nzk1_rows_combine(sheet->a, job->rows, term->members, term->member_count, part->shift,
                       part->first, part->count);

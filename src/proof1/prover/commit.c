@@ -1,5 +1,8 @@
-/* Commits the witness rows and the inverse rows. A row of keys and its row of inverses share their
- * buckets, so each cell costs one point addition for both. */
+/* Commits the witness rows and the inverse rows. With bucket[e] the sum of the generators of the
+ * cells that hold entry e,
+ *     a row of keys       = sum over e of key(e) bucket[e] + blinder W,
+ *     its row of inverses = sum over e of bucket[e] / (zeta - e) + blinder W,
+ * so each cell costs one point addition for both. docs/protocol/format1.md, "The proof". */
 #include <stdlib.h>
 
 #include "src/base/parallel.h"
@@ -21,6 +24,7 @@ typedef struct {
     nzk_bucket_term *terms;
 } commit_job;
 
+/* Makes the buckets of one table's cells in one row of keys. `keys` has room for a row. */
 static nzk_status sort_table(commit_job *job, uint16_t *keys, size_t row, size_t table,
                              nzk_error *error)
 {

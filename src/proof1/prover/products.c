@@ -1,4 +1,7 @@
-/* The values of each summand's A and B, as equation.c defines them, and the sumcheck on them. */
+/* The values of each summand's A and B, as equation.c defines them, and the sumcheck on
+ *     the sum over summands of <A, B>.
+ * It ends with one product a b, of which the proof shows only z = a + e mask.
+ * docs/protocol/format1.md, "One equation" and "The product sumcheck". */
 #include <string.h>
 
 #include "src/base/parallel.h"
@@ -6,16 +9,19 @@
 
 enum {
     STREAMED_CELLS = 4096, /* larger cell-by-cell summands are made twice, not stored */
-    PIECE = 256
+    PIECE = 256            /* cells that are converted at a time, on the stack */
 };
 
+/* What a summand's sheet is filled from. */
 typedef struct {
     const nzk1_summand *summand;
     const nzk1_rows *rows;
     const nzk_wide *left, *right;
-    /* Cell by cell: rows[i] columns[j] in the sheet's layout, shared by summands of one shape. */
+    /* For a cell-by-cell summand, rows[i] columns[j] in the sheet's layout. Summands of one
+     * shape share it. */
     const nzk_scalar *weights;
-    /* A lookup's zeta - entry; times its factor, where that is less work than doing so by cell. */
+    /* For a lookup, zeta - entry for each entry. If `scaled`, it is already times the summand's
+     * factor, which is less work when the table is smaller than the plane. */
     const nzk_scalar *differences;
     bool scaled;
 } source;
@@ -34,6 +40,7 @@ static void from_lines(nzk_scalar *out, const nzk_scalar *factor, const nzk_wide
     }
 }
 
+/* A is the left operand, and B the right one times its weights. */
 static void fill_product(const void *context, nzk_scalar *a, nzk_scalar *b, size_t first,
                          size_t count)
 {
@@ -44,6 +51,7 @@ static void fill_product(const void *context, nzk_scalar *a, nzk_scalar *b, size
     nzk_vector_mul(b, b, from->weights + first * stride, count * stride);
 }
 
+/* A is the inverses, and B is weight (zeta - entry) + the table's weight. */
 static void fill_lookup(const void *context, nzk_scalar *a, nzk_scalar *b, size_t first,
                         size_t count)
 {
@@ -95,6 +103,8 @@ static nzk_scalar dot_weights(const nzk_scalar *a, const int32_t *weights, size_
     return total;
 }
 
+/* A is the weighted sum of the operand's rows. B is the weighted sum of the matrix's lines, or
+ * for a selection, of its columns. Both start as zeros. */
 static void fill_matrix(const source *from, nzk_scalar *a, nzk_scalar *b)
 {
     const nzk1_summand *summand = from->summand;
@@ -117,6 +127,7 @@ static void fill_matrix(const source *from, nzk_scalar *a, nzk_scalar *b)
                               from->rows->rows[folded->first_row].scalars + l * length, length);
 }
 
+/* A is the weighted queries, and B the running sums of the weighted keys. */
 static void fill_scores(const source *from, nzk_scalar *a, nzk_scalar *b)
 {
     nzk_weighting own = from->summand->weighting;
@@ -258,6 +269,7 @@ static void run_sumcheck(nzk_arena *arena, void *context)
     nzk1_sheet *sheets = make_sheets(arena, job->rows);
     nzk1_sumcheck(sender, sheets, count, digits.inner);
 
+    /* Each sheet is down to one cell. The remaining digits number the summands. */
     nzk1_sheet all = {.lines = 1, .length = nzk_larger(count, 1)};
     all.a = nzk_new(arena, nzk_scalar, all.length);
     all.b = nzk_new(arena, nzk_scalar, all.length);

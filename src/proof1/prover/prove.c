@@ -1,3 +1,7 @@
+/* The prover's steps, in the order of the proof. The last opens
+ *     a = (sum of f_j row_j,  rho M_1,  rho^2 M_2, ..),
+ * whose blinder is the same sum of the blinders. docs/protocol/format1.md, "The proof" and "The
+ * checks". */
 #include "src/proof1/prover/prove.h"
 
 #include "src/base/parallel.h"

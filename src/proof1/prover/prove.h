@@ -1,4 +1,4 @@
-/* The prover's half of a relation's proof. */
+/* The prover's half of a relation's proof. docs/protocol/format1.md, "The proof". */
 #ifndef NZK_PROOF1_PROVER_PROVE_H
 #define NZK_PROOF1_PROVER_PROVE_H
 

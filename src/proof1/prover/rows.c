@@ -1,3 +1,7 @@
+/* Fills the rows from the relation's values, with
+ *     limb k = (value - least) / 2^shift_k, modulo 2^width_k,
+ * and sums rows under factors. An inverse is held as the number of its table's entry, in 4 bytes
+ * in place of a scalar's 32. docs/protocol/format1.md, "Planes" and "The layout". */
 #include "src/proof1/prover/rows.h"
 
 #include <string.h>
@@ -12,7 +16,8 @@ enum {
     KEYS_MAX = NZK_NO_KEY
 };
 
-/* The key of an entry that the table lacks, which is added to the prover's copy. */
+/* The number of an entry that the table lacks, which is added to the prover's copy. Only a
+ * dishonest witness has one, and its proof is then rejected. */
 static size_t stray_key(nzk1_rows *rows, const nzk1_lookup *lookup, size_t cell)
 {
     nzk_arena *arena = rows->equation->circuit->arena;
@@ -41,8 +46,8 @@ static void count_entries(nzk1_rows *rows, const nzk1_lookup *lookup)
 {
     const nzk1_used_table *used = &rows->equation->circuit->tables[lookup->table];
     const nzk1_plane *plane = &lookup->inverses;
-    const int64_t *columns[NZK_TABLE_WIDTH_MAX] = {0};
-    for (size_t k = 0; k < used->table->width; k++)
+    const int64_t *columns[NZK_TABLE_WIDTH_MAX] = {lookup->columns[0]->cells};
+    for (size_t k = 1; k < used->table->width; k++)
         columns[k] = lookup->columns[k]->cells;
     for (size_t i = 0, cell = 0; i < plane->rows; i++) {
         uint32_t *codes = rows->entries + plane->start + i * plane->stride;
@@ -159,7 +164,7 @@ typedef struct {
     size_t count, length;
 } fold_job;
 
-/* Only the last row can be short. */
+/* Sums one chunk of columns over a weight matrix's rows. Only the last row can be short. */
 static void fold_chunk(void *context, size_t index)
 {
     const fold_job *job = context;
@@ -202,6 +207,7 @@ static void look_up_inverses(nzk_scalar *out, const nzk1_rows *rows, const uint3
             codes[i] == 0 ? (nzk_scalar){0} : inverses[(codes[i] >> 16) - 1][codes[i] & 0xffff];
 }
 
+/* Rows that wait to be added together, so that their products share one reduction. */
 typedef struct {
     size_t integer_count, scalar_count;
     const int64_t *integers[BATCH];

@@ -1,7 +1,10 @@
-/* The prover's view of the committed rows: their cells and their blinders. */
+/* The prover's view of the committed rows: their cells and their blinders. A row is committed as
+ *     sum over c of cell[c] G_c + blinder W.
+ * docs/protocol/format1.md, "The layout". */
 #ifndef NZK_PROOF1_PROVER_ROWS_H
 #define NZK_PROOF1_PROVER_ROWS_H
 
+#include "src/base/check.h"
 #include "src/commit/buckets.h"
 #include "src/layers/timings.h"
 #include "src/proof1/equation.h"
@@ -25,9 +28,10 @@ typedef struct {
     uint32_t *entries; /* of all inverse rows */
 } nzk1_rows;
 
-/* Code 0 is a cell that no plane uses. */
+/* The table's number plus 1, above 16 bits for the entry's. Code 0 is a cell that no plane uses. */
 static inline uint32_t nzk1_entry_code(size_t table, size_t key)
 {
+    NZK_CHECK(table + 1 <= UINT16_MAX && key < NZK_NO_KEY);
     return (uint32_t)((table + 1) << 16 | key);
 }
 

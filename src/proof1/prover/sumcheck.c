@@ -1,9 +1,14 @@
+/* A round reads each sheet twice. With a_n(x, y) the bilinear polynomial through cells 4n .. 4n
+ * + 3,
+ *     grid = sum over n of a_n(x, y) b_n(x, y),   and then   a[n] = a_n(the round's digit),
+ * and the same for b. docs/protocol/commitments.md, "Grids". */
 #include "src/proof1/prover/sumcheck.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
 #include "src/commit/pedersen.h"
 
@@ -17,6 +22,7 @@ void nzk1_send(nzk1_sender *sender, const nzk_scalar *values)
     size_t count = nzk1_slots_before(&sender->challenges, j + 1) - first;
     nzk_error *error = nzk_arena_error(sender->arena);
     nzk_point message;
+    NZK_CHECK(first + count <= NZK_AUXILIARY_COUNT);
     memcpy(sender->slots + first, values, count * sizeof *values);
     nzk_must(sender->arena, nzk_scalars_random(&sender->blinders[j], 1, error));
     nzk_must(sender->arena,
@@ -38,6 +44,8 @@ typedef struct {
     atomic_bool out_of_memory;
 } round_job;
 
+/* The first round of a sheet that is not stored: its lines are made a few at a time, and
+ * measured or bound at once. */
 static void stream(round_job *job, nzk1_sheet *sheet)
 {
     size_t stride = nzk1_sheet_stride(sheet->length), step = nzk_divide_up(CHUNK_CELLS, stride);
@@ -60,7 +68,8 @@ static void stream(round_job *job, nzk1_sheet *sheet)
     free(a);
 }
 
-/* A sheet of one column is one line. */
+/* How many cells a and b each hold. Once the column's digits are bound, the lines become the
+ * cells of one line, so that later rounds bind theirs. */
 static size_t stored_cells(nzk1_sheet *sheet)
 {
     if (sheet->length == 1) {
@@ -81,6 +90,7 @@ static void measure(void *context, size_t index)
         nzk_vector_grid(sheet->grid, sheet->a, sheet->b, stored_cells(sheet));
 }
 
+/* Binding leaves the lines with no gaps. This moves them to their stride, the last one first. */
 static void spread_lines(nzk_scalar *cells, size_t lines, size_t length)
 {
     size_t stride = nzk1_sheet_stride(length);

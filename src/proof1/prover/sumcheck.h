@@ -1,4 +1,6 @@
-/* The prover's side of a sumcheck on a sum of inner products, with hidden messages. */
+/* The prover's side of a sumcheck with hidden messages, on
+ *     the sum over sheets of <a, b>.
+ * docs/protocol/commitments.md, "Grids". */
 #ifndef NZK_PROOF1_PROVER_SUMCHECK_H
 #define NZK_PROOF1_PROVER_SUMCHECK_H
 
@@ -28,12 +30,13 @@ typedef struct nzk1_sheet {
     nzk_scalar grid[NZK_GRID_SLOTS];
 } nzk1_sheet;
 
+/* Lines are padded to whole digits, so that no group of four cells lies in two of them. */
 static inline size_t nzk1_sheet_stride(size_t length)
 {
     return length == 1 ? 1 : nzk_round_up(length, 4);
 }
 
-/* Sets a and b, once the shape and `fill` are set. Their cells are not set. */
+/* Allocates a and b, once the shape and `fill` are set. Their cells are not cleared. */
 void nzk1_sheet_allocate(nzk1_sheet *sheet, nzk_arena *arena);
 
 /* Runs rounds on the sum of the sheets' inner products. */
