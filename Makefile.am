@@ -1,6 +1,6 @@
 # Each folder lists its own files in a module.am.
 AM_CPPFLAGS = -I$(top_srcdir) -I$(top_srcdir)/audit/library \
-	-D_GNU_SOURCE $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
+	-D_GNU_SOURCE $(CHECKING) $(CORE_CFLAGS) $(CMOCKA_CFLAGS) $(XXHASH_CFLAGS) $(BLAS_CFLAGS)
 # libcore.a also goes into the shared libnzk, which exports only what it marks.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fPIC -fvisibility=hidden \
 	-Wall -Wextra -Wconversion -Wshadow \

@@ -15,6 +15,11 @@ AM_CONDITIONAL([X86_64], [test "$x86_64" = yes])
 AC_ARG_ENABLE([werror], AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors]))
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
+dnl Not in config.h, which few files include.
+AC_ARG_ENABLE([checks],
+    AS_HELP_STRING([--enable-checks], [assert the shapes and ranges that the code relies on]))
+AS_IF([test "$enable_checks" = yes], [AC_SUBST([CHECKING], [-DNZK_CHECKING])])
+
 dnl Integer constants here are enums, which a recent Clang objects to in floating-point arithmetic.
 AS_IF([$CC -Werror -Wenum-float-conversion -fsyntax-only -x c /dev/null >&AS_MESSAGE_LOG_FD 2>&1],
     [AC_SUBST([QUIETER], [-Wno-enum-float-conversion])])

@@ -1,6 +1,6 @@
 /* NZK_CHECK states what a comment promises: a shape, a range, an alignment. The checking build
- * (-DNZK_CHECKING) aborts where one is false. Other builds compile the condition and never run it,
- * so nothing that depends on outside input may rest on a check. */
+ * (configure --enable-checks) aborts where one is false. Other builds compile the condition and
+ * never run it, so nothing that depends on outside input may rest on a check. */
 #ifndef NZK_BASE_CHECK_H
 #define NZK_BASE_CHECK_H
 
