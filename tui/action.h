@@ -33,7 +33,4 @@ const char *tui_key_name(char out[16], int key);
 /* The index of the action that shows a tab. */
 size_t tui_action_showing(tui_view_id view);
 
-/* Does what a key, a click or the wheel asks for. */
-void tui_serve(tui_console *console, const tui_event *event);
-
 #endif

@@ -26,7 +26,7 @@ void tui_batch_add(tui_batch *batch, size_t entry, const char *path);
 
 /* Reads for a moment only, so that the next batch can follow the cursor. */
 void tui_batch_read(tui_batch *batch);
-/* As `nzk verify` does. `report` may be NULL. */
+/* Verifies as `nzk verify` does, and writes a report unless `report` is NULL. */
 void tui_batch_verify(tui_batch *batch, const char *report);
 
 /* Hands over the next summary, if one is ready. */

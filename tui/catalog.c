@@ -35,7 +35,7 @@ static int compare_paths(const void *a, const void *b)
     return strcmp(a, b);
 }
 
-/* Of the paths that have no entry yet. */
+/* Looks only at the paths that have no entry yet. */
 static void drop_repeated(tui_catalog *catalog)
 {
     nzk_paths *files = &catalog->files;
@@ -221,7 +221,7 @@ static bool outweighs(const tui_summary *kept, const tui_summary *later)
         memcmp(&kept->file_sha256, &later->file_sha256, sizeof kept->file_sha256) != 0)
         return false;
     if (later->verdict == NZK_VERDICT_PARTIAL)
-        return tui_summary_failure_stands(kept, later->is_reply);
+        return nzk_failure_stands(&kept->failure, later->is_reply);
     return later->verdict == NZK_VERDICT_UNVERIFIED && kept->verdict != NZK_VERDICT_ERROR;
 }
 

@@ -12,13 +12,11 @@ tui_command tui_move_lines, tui_move_half_pages, tui_move_pages, tui_move_to_end
     tui_open_selected, tui_next_archive, tui_toggle_help, tui_go_back, tui_go_left, tui_escape,
     tui_quit, tui_redraw;
 
-/* Where going back means leaving. */
-bool tui_is_first_screen(const tui_console *console);
+/* The operations of views that have one item for each layer. */
+tui_items tui_layer_items(const tui_console *console);
+void tui_select_layer(tui_console *console, size_t layer);
 
-/* Whether the open archive or, with none open, the list is being verified. */
-bool tui_is_verifying(const tui_console *console);
-
-/* verify.c */
+/* verify_commands.c */
 tui_command tui_verify_all, tui_verify_marked, tui_verify_triage, tui_verify_list, tui_mark_layer,
     tui_unmark, tui_read_again, tui_toggle_tokens;
 
@@ -26,15 +24,12 @@ tui_command tui_verify_all, tui_verify_marked, tui_verify_triage, tui_verify_lis
 tui_command tui_ask_model, tui_ask_trust, tui_ask_report, tui_ask_challenge, tui_ask_reply,
     tui_ask_open;
 
-/* view_archives.c */
+/* list_commands.c. Choosing the order that holds already reverses it. */
 tui_command tui_ask_search, tui_next_order, tui_reverse_order, tui_mark_archive;
+void tui_choose_order(tui_console *console, size_t order);
 
-/* view_triage.c */
+/* triage_commands.c */
 tui_command tui_change_budget, tui_next_mode, tui_draw_again;
-
-/* What the archive in sight lacks. Lock the audit first, if it may be running. */
-bool tui_lacks_model(const tui_console *console);
-bool tui_lacks_challenge(const tui_console *console);
-bool tui_is_receipt(const tui_console *console);
+void tui_choose_mode(tui_console *console, size_t mode);
 
 #endif

@@ -1,24 +1,13 @@
-#include "tui/console.h"
-
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
 
-#include "audit/report.h"
-#include "audit/words.h"
-#include "src/base/parallel.h"
-#include "tui/action.h"
-#include "tui/frame.h"
-#include "tui/screen.h"
+#include "tui/console.h"
 
 enum {
-    MOST_VERIFIED_UNASKED = 20, /* archives */
-    PROGRESS_PERIOD = 100       /* milliseconds */
+    MOST_VERIFIED_UNASKED = 20 /* a longer list of archives waits for a key, or for --report */
 };
 
 static const double BLINK_SECONDS = 0.02; /* work this short gets no screen of its own */
-static const double HOLD_SECONDS = 0.5;   /* keys typed ahead wait so long for their archive */
-static const double LEAVE_SECONDS = 0.3;
 
 void tui_say(tui_console *console, tui_style style, const char *format, ...)
 {
@@ -47,7 +36,8 @@ nzk_status tui_console_open_reply(tui_console *console, size_t entry, nzk_error 
         return status;
     tui_batch_abandon(&console->catalog.reading);
     tui_batch_abandon(&console->catalog.verifying);
-    console->checks_reply = false; /* or opening another archive would end this very challenge */
+    /* Opening another archive ends the challenge of the one before, and must not end this one. */
+    console->checks_reply = false;
     tui_console_open(console, entry, true);
     console->checks_reply = true;
     console->view = TUI_LAYERS;
@@ -92,7 +82,7 @@ void tui_console_open(tui_console *console, size_t entry, bool verify)
     tui_task_wait(&session->task, BLINK_SECONDS);
 }
 
-static void verify_list_unasked(tui_console *console)
+void tui_verify_list_unasked(tui_console *console)
 {
     tui_catalog *catalog = &console->catalog;
     bool few = catalog->count <= MOST_VERIFIED_UNASKED;
@@ -107,157 +97,53 @@ void tui_console_start_over(tui_console *console)
     tui_catalog_forget(&console->catalog);
     if (console->session != NULL)
         tui_console_open(console, console->session->entry, console->verifies_unasked);
-    verify_list_unasked(console);
+    tui_verify_list_unasked(console);
 }
 
-static bool reports_on_session(const tui_console *console)
+tui_view_id tui_view_under_help(const tui_console *console)
 {
-    return console->report != NULL && console->catalog.count == 1;
+    if (console->session == NULL)
+        return TUI_ARCHIVES;
+    return tui_session_is_readable(console->session) ? console->view : TUI_UNREAD;
 }
 
-static void say_cancelled(tui_console *console, const char *when, bool report_was_due)
+tui_view_id tui_view_shown(const tui_console *console)
 {
-    tui_say(console, TUI_CAUTION, "Cancelled%s.%s", when,
-            report_was_due ? " No report was written." : "");
+    return console->shows_help ? TUI_HELP : tui_view_under_help(console);
 }
 
-static void write_standing_report(tui_console *console)
+bool tui_is_first_screen(const tui_console *console)
 {
-    nzk_error error;
-    if (!reports_on_session(console))
-        return;
-    if (nzk_audit_write_report(console->session->audit, console->report, &error) == NZK_OK)
-        tui_say(console, TUI_PLAIN, "Wrote %s", console->report);
-    else
-        tui_say(console, TUI_BAD, "%s", error.message);
+    tui_view_id view = tui_view_shown(console);
+    if (view == TUI_ARCHIVES)
+        return console->catalog.search[0] == '\0';
+    return (view == TUI_LAYERS || view == TUI_UNREAD) && console->catalog.count == 1;
 }
 
-/* As in `nzk verify`, no time is spent on a model that is not the expected one. */
-static bool starts_verifying(const tui_session *session)
+bool tui_is_verifying(const tui_console *console)
 {
-    return session->verify_once_read && session->audit->verdict != NZK_VERDICT_ERROR &&
-           session->audit->checks[NZK_CHECK_MODEL].state == NZK_STATE_PASSED;
-}
-
-/* A budget is drawn anew, and might miss the very proof for which the list says rejected. */
-static void verify_on_opening(tui_session *session, const tui_summary *listed)
-{
-    if (tui_summary_failure_stands(listed, tui_audit_is_reply(session->audit)))
-        nzk_audit_ask_layer(session->audit, listed->failure.layer, listed->failure.half);
-    nzk_audit_ask_as_told(session->audit);
-    if (session->audit->triage != NULL)
-        session->triage = *session->audit->triage;
-    tui_session_run(session, false);
-}
-
-static void tend_session(tui_console *console)
-{
-    tui_session *session = console->session;
-    tui_news news = tui_session_tend(session);
-    if (news == TUI_NO_NEWS)
-        return;
-    tui_catalog_note(&console->catalog, session->entry, session->audit);
-    if (session->audit == NULL) {
-        tui_console_close(console);
-        tui_say(console, TUI_BAD, "Out of memory.");
-    } else if (news == TUI_WAS_CANCELLED && session->audit->verdict != NZK_VERDICT_ACCEPTED) {
-        say_cancelled(console, "", reports_on_session(console));
-    } else if (news == TUI_WAS_READ && starts_verifying(session)) {
-        verify_on_opening(session, &console->catalog.entries[session->entry].summary);
-    } else if (news != TUI_WAS_READ || session->verify_once_read) {
-        write_standing_report(console);
-    }
-}
-
-static void end_batch(tui_console *console)
-{
-    tui_batch *batch = &console->catalog.verifying;
-    bool stale = batch->stale;
-    if (!stale && batch->status == NZK_CANCELLED)
-        say_cancelled(console,
-                      nzk_say(" after %zu of %zu archives", batch->taken, batch->count).text,
-                      batch->report != NULL);
-    else if (!stale && batch->status != NZK_OK)
-        tui_say(console, TUI_BAD, "%s", batch->error.message);
-    else if (!stale && batch->report != NULL)
-        tui_say(console, TUI_PLAIN, "Wrote %s", batch->report);
-    tui_batch_clear(batch);
-    if (stale)
-        verify_list_unasked(console);
-}
-
-static void tend(tui_console *console)
-{
-    tui_sessions_sweep(&console->closed, &console->catalog);
     if (console->session != NULL)
-        tend_session(console);
-    if (tui_catalog_tend(&console->catalog))
-        end_batch(console);
+        return tui_session_is_verifying(console->session);
+    return console->catalog.verifying.task.running;
 }
 
-static bool holds_keys(const tui_console *console)
+bool tui_lacks_model(const tui_console *console)
 {
-    const tui_session *session = console->session;
-    return session != NULL && session->audit == NULL &&
-           nzk_seconds() - session->task.began < HOLD_SECONDS;
+    const tui_catalog *catalog = &console->catalog;
+    if (console->session != NULL)
+        return tui_session_is_readable(console->session) &&
+               nzk_audit_lacks_model(console->session->audit);
+    return catalog->row_count > 0 &&
+           catalog->entries[catalog->rows[catalog->cursor]].summary.lacks_model;
 }
 
-static bool is_working(const tui_console *console)
+bool tui_is_receipt(const tui_console *console)
 {
-    return console->catalog.verifying.task.running ||
-           (console->session != NULL && console->session->task.running);
+    return tui_session_is_readable(console->session) && console->session->audit->receipt;
 }
 
-/* An event must meet the screen that those before it left, and a click the rows as they are now.
- * Only the last screen is sent. */
-static void serve_events(tui_console *console)
+bool tui_lacks_challenge(const tui_console *console)
 {
-    bool first = true;
-    for (tui_event event; !console->done && !holds_keys(console) && tui_screen_read(&event);) {
-        if (event.kind == TUI_EVENT_CLICK || (!first && console->dialog.question == NULL))
-            tui_frame_compose(console);
-        first = false;
-        tui_serve(console, &event);
-        if (console->dialog.question == NULL)
-            tend(console);
-    }
-}
-
-void tui_console_run(tui_console *console)
-{
-    if (console->catalog.count == 1)
-        tui_console_open(console, 0, console->verifies_unasked);
-    verify_list_unasked(console);
-    while (!console->done) {
-        tend(console);
-        tui_frame_show(console);
-        /* Drawing has told the catalog which rows are in sight. */
-        if (console->session == NULL)
-            tui_catalog_read_on(&console->catalog);
-        tui_screen_wait(is_working(console) ? PROGRESS_PERIOD : -1, !holds_keys(console));
-        tend(console);
-        serve_events(console);
-    }
-}
-
-static bool stop(tui_task *task)
-{
-    tui_task_cancel(task);
-    tui_task_wait(task, LEAVE_SECONDS);
-    return !task->running || tui_task_collect(task);
-}
-
-bool tui_console_free(tui_console *console)
-{
-    tui_console_close(console);
-    bool stopped = stop(&console->catalog.verifying.task) && stop(&console->catalog.reading.task);
-    for (tui_session *session = console->closed; session != NULL; session = session->next)
-        stopped = stopped && stop(&session->task);
-    if (!stopped)
-        return false;
-    tui_sessions_sweep(&console->closed, &console->catalog);
-    tui_dialog_close(&console->dialog);
-    tui_catalog_free(&console->catalog);
-    nzk_auditor_free(console->auditor);
-    return true;
+    return tui_session_is_readable(console->session) &&
+           nzk_audit_lacks_challenge(console->session->audit);
 }

@@ -2,21 +2,22 @@
 #ifndef NZK_TUI_CONSOLE_H
 #define NZK_TUI_CONSOLE_H
 
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 #include "tui/catalog.h"
 #include "tui/dialog.h"
 #include "tui/session.h"
 #include "tui/view.h"
 
 struct tui_console {
+    const tui_view *const *views; /* by tui_view_id */
     nzk_auditor *auditor;
     const nzk_arguments *arguments;
     const char *report; /* --report, or NULL */
     bool verifies_unasked;
 
     tui_catalog catalog;
-    tui_session *session; /* NULL in the list of archives */
-    tui_session *closed;
+    tui_session *session;           /* NULL in the list of archives */
+    tui_session *closed;            /* a list of those whose work has not ended */
     char typed_challenge[PATH_MAX]; /* the last one written or named */
     bool checks_reply;              /* the open archive is held to it */
 
@@ -32,12 +33,6 @@ struct tui_console {
     bool done;
 };
 
-/* Serves the user until they leave. The screen must have been started. */
-void tui_console_run(tui_console *console);
-
-/* False, with nothing freed, if some work does not stop at once. */
-bool tui_console_free(tui_console *console);
-
 void tui_say(tui_console *console, tui_style style, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
@@ -50,5 +45,23 @@ nzk_status tui_console_open_reply(tui_console *console, size_t entry, nzk_error 
 
 /* After the expected model or the trust store has changed: every verdict is made anew. */
 void tui_console_start_over(tui_console *console);
+
+/* Starts on the whole list, if the options call for that with no key pressed. */
+void tui_verify_list_unasked(tui_console *console);
+
+/* The view on the screen, and the one that is there when the help is not. */
+tui_view_id tui_view_shown(const tui_console *console);
+tui_view_id tui_view_under_help(const tui_console *console);
+
+/* Whether going back from here means leaving. */
+bool tui_is_first_screen(const tui_console *console);
+
+/* Whether the open archive or, with none open, the list is being verified. */
+bool tui_is_verifying(const tui_console *console);
+
+/* What the archive in sight lacks. Lock the audit first, if it may be running. */
+bool tui_lacks_model(const tui_console *console);
+bool tui_lacks_challenge(const tui_console *console);
+bool tui_is_receipt(const tui_console *console);
 
 #endif

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "src/base/file.h"
-#include "tui/console.h"
 #include "tui/flow.h"
 #include "tui/screen.h"
 
@@ -39,9 +38,8 @@ void tui_dialog_pick(tui_dialog *dialog, int choice)
                     dialog->question->names_file);
 }
 
-static void submit(tui_console *console, bool confirmed)
+static void submit(tui_dialog *dialog, tui_console *console, bool confirmed)
 {
-    tui_dialog *dialog = &console->dialog;
     const tui_question *question = dialog->question;
     char text[PATH_MAX];
     tui_input_value(text, &dialog->input);
@@ -58,17 +56,16 @@ static void submit(tui_console *console, bool confirmed)
         tui_dialog_close(dialog);
 }
 
-void tui_dialog_key(tui_console *console, int key)
+void tui_dialog_key(tui_dialog *dialog, tui_console *console, int key)
 {
-    tui_dialog *dialog = &console->dialog;
     const tui_question *question = dialog->question;
     dialog->problem.message[0] = '\0';
     if (dialog->confirming) {
         dialog->confirming = false;
         if (key == 'y' || key == 'Y')
-            submit(console, true);
+            submit(dialog, console, true);
     } else if (key == TUI_KEY_ENTER) {
-        submit(console, false);
+        submit(dialog, console, false);
     } else if (key == KEY_UP || key == KEY_DOWN) {
         tui_dialog_pick(dialog, dialog->choice + (key == KEY_UP ? -1 : 1));
     } else {
@@ -82,9 +79,8 @@ void tui_dialog_key(tui_console *console, int key)
     }
 }
 
-void tui_dialog_draw_body(const tui_console *console, tui_page *page)
+void tui_dialog_draw_body(const tui_dialog *dialog, const tui_console *console, tui_page *page)
 {
-    const tui_dialog *dialog = &console->dialog;
     tui_page_line(page);
     tui_page_section(page, dialog->question->title);
     dialog->question->explain(console, page);

@@ -37,7 +37,7 @@ typedef struct {
     bool confirming;
     int scroll;
     size_t choice_count;
-    int choice; /* or -1 */
+    int choice; /* the one that is picked, or -1 */
     tui_choice choices[TUI_MOST_CHOICES];
 } tui_dialog;
 
@@ -47,9 +47,10 @@ void tui_dialog_offer(tui_dialog *dialog, const char *text, const char *kind);
 void tui_dialog_pick(tui_dialog *dialog, int choice);
 void tui_dialog_close(tui_dialog *dialog);
 
-void tui_dialog_key(tui_console *console, int key);
+/* These only hand `console` on to the question's own functions. */
+void tui_dialog_key(tui_dialog *dialog, tui_console *console, int key);
+void tui_dialog_draw_body(const tui_dialog *dialog, const tui_console *console, tui_page *page);
 
-void tui_dialog_draw_body(const tui_console *console, tui_page *page);
 /* Returns the cursor's column. */
 int tui_dialog_draw_line(const tui_dialog *dialog, tui_line *line);
 

@@ -9,7 +9,7 @@
 
 enum {
     GAP = 2,
-    LASTING_ACTIONS = 2 /* the table's last */
+    LASTING_ACTIONS = 2 /* the last actions of the table, which the key bar always shows */
 };
 
 static const char *label_of(const tui_console *console, const tui_action *action)
@@ -77,12 +77,12 @@ static void draw_body(tui_console *console, tui_page *page)
     const tui_question *question = console->dialog.question;
     tui_draw_title(console, page);
     if (question != NULL && question->title != NULL) {
-        tui_dialog_draw_body(console, page);
+        tui_dialog_draw_body(&console->dialog, console, page);
         return;
     }
     if (view != TUI_HELP && tui_session_is_readable(console->session))
         tui_draw_header(console, page);
-    tui_view_of(view)->draw(console, page);
+    console->views[view]->draw(console, page);
 }
 
 static int draw(tui_console *console, int scroll)

@@ -4,14 +4,13 @@
 #include <string.h>
 
 #include "tui/action.h"
-#include "tui/commands.h"
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 enum {
     LABEL_WIDTH = 6,
     ROOM_FOR_CLAIMS = 14, /* rows; in fewer, the verdict and the layers come first */
-    OTHER_ROWS = 7,       /* in the layers view, of all but the verdict and the layers */
-    USUAL_LAYERS = 14,    /* the verdict leaves room for as many */
+    OTHER_ROWS = 7,       /* that the layers view needs beside the verdict and the layers */
+    USUAL_LAYERS = 14,    /* a long verdict leaves room for so many layers */
     LEAST_NAME = 16       /* columns that the title keeps for the archive's name */
 };
 
@@ -52,7 +51,7 @@ static void draw_tabs(const tui_console *console, tui_page *page)
     line.column--;
     tui_view_id current = console->view == TUI_DETAILS ? console->under_details : console->view;
     for (tui_view_id view = TUI_LAYERS; view <= TUI_EVIDENCE; view++) {
-        const char *name = tui_view_of(view)->name;
+        const char *name = console->views[view]->name;
         size_t action = tui_action_showing(view);
         int start = line.column;
         tui_print(&line, view == current ? TUI_SELECTED : TUI_KEY, " %c",
@@ -116,7 +115,7 @@ static const char *next_step(const tui_console *console)
         return "Some proofs are absent. If this is a reply, C names its challenge.";
     if (audit->verdict != NZK_VERDICT_UNVERIFIED)
         return NULL;
-    return tui_audit_is_reply(audit) ? "Press v to check it as the reply to the challenge."
+    return nzk_audit_is_reply(audit) ? "Press v to check it as the reply to the challenge."
                                      : "Press v to verify every layer, or t to choose some.";
 }
 

@@ -4,7 +4,7 @@
 
 #include "tui/console.h"
 
-/* Also for the list of archives. */
+/* The top line, which the list of archives has too. */
 void tui_draw_title(const tui_console *console, tui_page *page);
 
 /* The archive must be readable, and its audit locked. */

@@ -6,9 +6,19 @@
 #include "audit/words.h"
 #include "src/field/cpu.h"
 #include "src/terminal/memory.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
-#include "tui/console.h"
+#include "tui/all_views.h"
+#include "tui/loop.h"
 #include "tui/screen.h"
+
+static const tui_view *const views[TUI_VIEW_COUNT] = {
+    [TUI_ARCHIVES] = &tui_archives_view,   [TUI_LAYERS] = &tui_layers_view,
+    [TUI_STATEMENT] = &tui_statement_view, [TUI_CHAIN] = &tui_chain_view,
+    [TUI_MERKLE] = &tui_merkle_view,       [TUI_TRIAGE] = &tui_triage_view,
+    [TUI_EVIDENCE] = &tui_evidence_view,   [TUI_DETAILS] = &tui_details_view,
+    [TUI_UNREAD] = &tui_unread_view,       [TUI_HELP] = &tui_help_view,
+};
 
 static nzk_status set_up(tui_console *console, const nzk_arguments *arguments, nzk_error *error)
 {
@@ -45,7 +55,7 @@ static nzk_phrase warnings(const tui_console *console)
 
 static int run(const nzk_arguments *arguments)
 {
-    static tui_console console;
+    static tui_console console = {.views = views};
     nzk_error error;
     nzk_status status = set_up(&console, arguments, &error);
     if (status == NZK_OK) {

@@ -10,7 +10,7 @@ enum {
 void tui_move_lines(tui_console *console, int lines)
 {
     tui_view_id id = tui_view_shown(console);
-    const tui_view *view = tui_view_of(id);
+    const tui_view *view = console->views[id];
     if (view->items == NULL) {
         console->scroll[id] += lines;
         return;
@@ -26,7 +26,7 @@ static void turn_page(tui_console *console, int direction, int lines)
 {
     lines = direction * (lines > 1 ? lines : 1);
     tui_view_id id = tui_view_shown(console);
-    if (tui_view_of(id)->items != NULL)
+    if (console->views[id]->items != NULL)
         console->scroll[id] += lines;
     tui_move_lines(console, lines);
 }
@@ -91,7 +91,7 @@ void tui_next_failure(tui_console *console, int direction)
     }
     session->place = tui_place_at(audit, index);
     console->scroll[TUI_DETAILS] = 0;
-    if (console->view != TUI_DETAILS && tui_view_of(console->view)->items == NULL)
+    if (console->view != TUI_DETAILS && console->views[console->view]->items == NULL)
         console->view = TUI_LAYERS;
 }
 
@@ -131,14 +131,6 @@ void tui_toggle_help(tui_console *console, int unused)
     console->scroll[TUI_HELP] = 0;
 }
 
-bool tui_is_first_screen(const tui_console *console)
-{
-    tui_view_id view = tui_view_shown(console);
-    if (view == TUI_ARCHIVES)
-        return console->catalog.search[0] == '\0';
-    return (view == TUI_LAYERS || view == TUI_UNREAD) && console->catalog.count == 1;
-}
-
 void tui_go_left(tui_console *console, int unused)
 {
     (void)unused;
@@ -159,13 +151,6 @@ void tui_go_back(tui_console *console, int unused)
 {
     console->done = tui_is_first_screen(console);
     tui_go_left(console, unused);
-}
-
-bool tui_is_verifying(const tui_console *console)
-{
-    if (console->session != NULL)
-        return tui_session_is_verifying(console->session);
-    return console->catalog.verifying.task.running;
 }
 
 void tui_escape(tui_console *console, int unused)
@@ -189,4 +174,14 @@ void tui_redraw(tui_console *console, int unused)
     (void)console;
     (void)unused;
     tui_screen_forget();
+}
+
+tui_items tui_layer_items(const tui_console *console)
+{
+    return (tui_items){console->session->audit->layer_count, console->session->place.layer};
+}
+
+void tui_select_layer(tui_console *console, size_t layer)
+{
+    console->session->place = (tui_place){(uint32_t)layer, NZK_WHOLE};
 }

@@ -209,7 +209,7 @@ void tui_ask_challenge(tui_console *console, int unused)
     }
     console->view = TUI_TRIAGE;
     char path[PATH_MAX];
-    if (console->session->triage_problem.message[0] == '\0')
+    if (tui_session_has_triage(console->session))
         tui_dialog_ask(&console->dialog, &question, sibling(path, console, ".challenge"));
 }
 

@@ -92,7 +92,7 @@ nzk_status tui_screen_start(nzk_error *error)
     keyboard = isatty(STDIN_FILENO) ? stdin : fopen("/dev/tty", "re");
     if (keyboard == NULL || pipe2(wake_pipe, O_CLOEXEC | O_NONBLOCK) != 0)
         return nzk_fail(error, NZK_SYSTEM, "cannot read the terminal: %s", strerror(errno));
-    /* Before curses starts, which then installs no handlers of its own. */
+    /* These are set before curses starts, so that it installs no handlers of its own. */
     handle_signals(note_signal);
     nzk_status status = start_curses(error);
     if (status != NZK_OK) {

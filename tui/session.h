@@ -4,13 +4,8 @@
 
 #include "src/statement/merkle.h"
 #include "tui/catalog.h"
+#include "tui/place.h"
 #include "tui/task.h"
-
-/* A row of the layers view: a layer, or one half of a split block. */
-typedef struct {
-    uint32_t layer;
-    nzk_half half;
-} tui_place;
 
 typedef struct tui_session {
     nzk_auditor *auditor;
@@ -55,23 +50,11 @@ void tui_session_close(tui_session *session, tui_session **closed);
 /* Frees those on the list whose work has ended, and gives the catalog what they found. */
 void tui_sessions_sweep(tui_session **closed, tui_catalog *catalog);
 
+/* If not, triage_problem says why. */
+bool tui_session_has_triage(const tui_session *session);
+
 /* Both take NULL. */
 bool tui_session_is_readable(const tui_session *session);
 bool tui_session_is_verifying(const tui_session *session);
-
-/* The proofs of a place are layers[place.layer].proofs[first, end). */
-typedef struct {
-    size_t first, end;
-} tui_proofs;
-
-tui_proofs tui_proofs_at(const nzk_audit *audit, tui_place place);
-
-/* Places in the order of the layers view. */
-size_t tui_place_count(const nzk_audit *audit);
-size_t tui_place_index(const nzk_audit *audit, tui_place place);
-tui_place tui_place_at(const nzk_audit *audit, size_t index);
-
-/* Whether its proof, its link of the chain or its Merkle path has failed. */
-bool tui_place_has_failed(const nzk_audit *audit, tui_place place);
 
 #endif

@@ -44,50 +44,12 @@ static char *searched_text(const nzk_audit *audit)
     return (char *)text.data;
 }
 
-bool tui_audit_lacks_model(const nzk_audit *audit)
-{
-    return audit->expected_from == NZK_EXPECTED_NONE ||
-           (audit->description == NULL && audit->verdict == NZK_VERDICT_ERROR);
-}
-
-bool tui_audit_is_reply(const nzk_audit *audit)
-{
-    return audit->checks[NZK_CHECK_CHALLENGE].state != NZK_STATE_ABSENT;
-}
-
-bool tui_proof_has_failed(const nzk_audit_proof *proof)
-{
-    return proof->state == NZK_STATE_FAILED || (proof->state == NZK_STATE_ABSENT && proof->asked);
-}
-
-static void keep_failure(tui_summary *summary, const nzk_audit *audit)
-{
-    summary->is_reply = tui_audit_is_reply(audit);
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        for (size_t i = 0; i < audit->layers[layer].proof_count; i++) {
-            const nzk_audit_proof *proof = &audit->layers[layer].proofs[i];
-            if (!tui_proof_has_failed(proof))
-                continue;
-            summary->failure.state = proof->state;
-            summary->failure.layer = layer;
-            summary->failure.half = proof->half;
-            if (proof->state == NZK_STATE_FAILED)
-                return;
-        }
-}
-
-bool tui_summary_failure_stands(const tui_summary *summary, bool as_reply)
-{
-    return summary->failure.state == NZK_STATE_FAILED ||
-           (summary->failure.state == NZK_STATE_ABSENT && !as_reply);
-}
-
 static void keep_claims(tui_summary *summary, const nzk_audit *audit)
 {
     char id[2 * SHORT_ID_BYTES + 1];
     nzk_hex_encode(id, &audit->model_id, SHORT_ID_BYTES);
     summary->model = strdup(audit->trusted_as[0] != '\0' ? audit->trusted_as : id);
-    summary->lacks_model = tui_audit_lacks_model(audit);
+    summary->lacks_model = nzk_audit_lacks_model(audit);
     summary->nonce_seen_in = audit->nonce_seen_in != NULL ? strdup(audit->nonce_seen_in) : NULL;
     summary->receipt = audit->receipt;
     summary->file_size = audit->file_size;
@@ -114,7 +76,8 @@ tui_summary tui_summarise(const nzk_audit *audit)
     summary.readable = audit->statement != NULL;
     if (summary.readable) {
         keep_claims(&summary, audit);
-        keep_failure(&summary, audit);
+        summary.is_reply = nzk_audit_is_reply(audit);
+        summary.failure = nzk_audit_failure(audit);
     }
     return summary;
 }

@@ -30,7 +30,7 @@ void tui_task_wait(const tui_task *task, double seconds);
 void tui_task_cancel(tui_task *task);
 bool tui_task_cancelled(const tui_task *task);
 
-/* From 0 to 1. */
+/* The share of the work that is done, from 0 to 1. */
 double tui_task_progress(const tui_task *task);
 
 #endif

@@ -52,7 +52,7 @@ typedef enum {
     TUI_GLYPH_COUNT
 } tui_glyph;
 
-/* After curses has started. */
+/* Call it once curses has started. */
 void tui_theme_start(void);
 
 /* Sets what curses draws with from now on. A `ground` that is not plain takes the style's place,

@@ -1,4 +1,5 @@
-/* The views. Each is a file with one table of operations. */
+/* What a view is: a file with one table of operations. No view knows another, and the rest of the
+ * console reaches one only through its table. */
 #ifndef NZK_TUI_VIEW_H
 #define NZK_TUI_VIEW_H
 
@@ -8,12 +9,12 @@ typedef struct tui_console tui_console;
 
 typedef enum {
     TUI_ARCHIVES,
-    TUI_LAYERS, /* the tabs run from here */
+    TUI_LAYERS, /* the first tab */
     TUI_STATEMENT,
     TUI_CHAIN,
     TUI_MERKLE,
     TUI_TRIAGE,
-    TUI_EVIDENCE, /* to here */
+    TUI_EVIDENCE, /* the last tab */
     TUI_DETAILS,
     TUI_UNREAD, /* an archive that is being read, or cannot be */
     TUI_HELP,
@@ -34,19 +35,5 @@ typedef struct {
     /* A click on one of its TUI_ZONE_CHOICE zones. */
     void (*choose)(tui_console *console, size_t choice);
 } tui_view;
-
-extern const tui_view tui_archives_view, tui_layers_view, tui_statement_view, tui_chain_view,
-    tui_merkle_view, tui_triage_view, tui_evidence_view, tui_details_view, tui_unread_view,
-    tui_help_view;
-
-const tui_view *tui_view_of(tui_view_id id);
-
-/* The view on the screen, and the one that is there when the help is not. */
-tui_view_id tui_view_shown(const tui_console *console);
-tui_view_id tui_view_under_help(const tui_console *console);
-
-/* The items of views that have one for each layer. */
-tui_items tui_layer_items(const tui_console *console);
-void tui_select_layer(tui_console *console, size_t layer);
 
 #endif

@@ -1,12 +1,13 @@
 /* Every link of the chain, with the stored digest beside the recomputed one. */
 #include <string.h>
 
-#include "tui/console.h"
-#include "tui/parts.h"
+#include "tui/all_views.h"
+#include "tui/commands.h"
+#include "tui/widgets.h"
 
 enum {
     RESULT_WIDTH = 17, /* "FIRST BROKEN LINK" */
-    FIXED_WIDTH = 43   /* of all but the three digests, gaps included */
+    FIXED_WIDTH = 43   /* columns that a row needs beside its three digests, gaps included */
 };
 
 static uint32_t first_broken(const nzk_audit *audit)
@@ -82,4 +83,5 @@ static void draw(tui_console *console, tui_page *page)
     }
 }
 
-const tui_view tui_chain_view = {"Chain", draw, tui_layer_items, tui_select_layer, NULL};
+const tui_view tui_chain_view = {
+    .name = "Chain", .draw = draw, .items = tui_layer_items, .select = tui_select_layer};

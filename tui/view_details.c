@@ -1,9 +1,10 @@
 /* All about one layer, down to the bytes of its proof. */
 #include <ctype.h>
 
+#include "tui/all_views.h"
 #include "tui/console.h"
-#include "tui/parts.h"
 #include "tui/statement.h"
+#include "tui/widgets.h"
 
 /* A proof, and what its bytes are made of: no sections without a card, or at a wrong length. */
 typedef struct {
@@ -171,4 +172,4 @@ static void draw(tui_console *console, tui_page *page)
     }
 }
 
-const tui_view tui_details_view = {"Details", draw, NULL, NULL, NULL};
+const tui_view tui_details_view = {.name = "Details", .draw = draw};

@@ -1,8 +1,9 @@
 /* Every check in full, who vouches for the archive, and how to repeat the audit. */
 #include <string.h>
 
+#include "tui/all_views.h"
 #include "tui/console.h"
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 enum {
     CHECK_WIDTH = 19,
@@ -116,4 +117,4 @@ static void draw(tui_console *console, tui_page *page)
     draw_file(audit, page);
 }
 
-const tui_view tui_evidence_view = {"Evidence", draw, NULL, NULL, NULL};
+const tui_view tui_evidence_view = {.name = "Evidence", .draw = draw};

@@ -1,5 +1,6 @@
 /* The keys, from the table of actions, and the words on the screen. */
 #include "tui/action.h"
+#include "tui/all_views.h"
 #include "tui/flow.h"
 
 enum {
@@ -69,4 +70,4 @@ static void draw(tui_console *console, tui_page *page)
     draw_actions(view, false, page);
 }
 
-const tui_view tui_help_view = {"Help", draw, NULL, NULL, NULL};
+const tui_view tui_help_view = {.name = "Help", .draw = draw};

@@ -1,8 +1,9 @@
 /* One row a layer, and one more for each half of a split block. */
 #include <math.h>
 
+#include "tui/all_views.h"
 #include "tui/console.h"
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 enum {
     LINK_STATE_WIDTH = 6, /* "BROKEN" */
@@ -10,7 +11,8 @@ enum {
     SHARE_WIDTH = 5,
     BYTES_WIDTH = 7,
     LEAST_DIGEST = 4,
-    FIXED_WIDTH = 59 /* of all but the two digests and the bar, gaps included */
+    FIXED_WIDTH =
+        59 /* columns that a row needs beside its two digests and its bar, gaps included */
 };
 
 typedef struct {
@@ -168,4 +170,5 @@ static void select_place(tui_console *console, size_t item)
     console->session->place = tui_place_at(console->session->audit, item);
 }
 
-const tui_view tui_layers_view = {"Layers", draw, items, select_place, NULL};
+const tui_view tui_layers_view = {
+    .name = "Layers", .draw = draw, .items = items, .select = select_place};

@@ -3,15 +3,16 @@
 #include <string.h>
 
 #include "src/statement/merkle.h"
-#include "tui/console.h"
-#include "tui/parts.h"
+#include "tui/all_views.h"
+#include "tui/commands.h"
+#include "tui/widgets.h"
 
 enum {
-    LEAF_WIDTH = 29,   /* of a row beyond the tree */
+    LEAF_WIDTH = 29,   /* columns that a row needs to the right of the tree */
     LEAST_FOR_IDS = 10 /* lines; in fewer, the tree comes first */
 };
 
-/* Leaves [first, end). */
+/* The subtree over the leaves [first, end). */
 typedef struct {
     size_t first, end;
 } subtree;
@@ -148,4 +149,5 @@ static void draw(tui_console *console, tui_page *page)
     }
 }
 
-const tui_view tui_merkle_view = {"Merkle", draw, tui_layer_items, tui_select_layer, NULL};
+const tui_view tui_merkle_view = {
+    .name = "Merkle", .draw = draw, .items = tui_layer_items, .select = tui_select_layer};

@@ -2,69 +2,17 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "tui/all_views.h"
 #include "tui/commands.h"
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 enum {
     FIGURE_WIDTH = 10,
     SHARE_WIDTH = 5,
-    FIGURE_LINES = 8, /* above the blocks */
+    FIGURE_LINES = 8, /* that the figures take, above the blocks */
     LEAST_BLOCK_LINES = 6,
-    FIXED_WIDTH = 39 /* of all in a block's row but the two bars, gaps included */
+    FIXED_WIDTH = 39 /* columns that a block's row needs beside its two bars, gaps included */
 };
-
-static bool has_plan(const tui_session *session)
-{
-    return session->triage_problem.message[0] == '\0';
-}
-
-static void plan(tui_console *console, nzk_triage_mode mode, uint32_t budget, uint64_t seed)
-{
-    tui_session *session = console->session;
-    nzk_triage triage;
-    nzk_error error;
-    if (nzk_audit_plan(&triage, session->audit, mode, budget, &error) != NZK_OK) {
-        tui_say(console, TUI_CAUTION, "%s", error.message);
-        return;
-    }
-    nzk_triage_draw(&triage, seed, &session->audit->run);
-    session->triage = triage;
-}
-
-void tui_change_budget(tui_console *console, int step)
-{
-    const nzk_triage *triage = &console->session->triage;
-    if (has_plan(console->session))
-        plan(console, triage->mode,
-             (uint32_t)tui_clamp((int)triage->budget + step, 1, (int)triage->blocks), triage->seed);
-}
-
-static void choose_mode(tui_console *console, size_t mode)
-{
-    const nzk_triage *triage = &console->session->triage;
-    if (has_plan(console->session) && !triage->has_scores)
-        tui_say(console, TUI_PLAIN, "The other modes need Fisher scores; give some with --fisher.");
-    else if (has_plan(console->session))
-        plan(console, (nzk_triage_mode)mode, triage->budget, triage->seed);
-}
-
-void tui_next_mode(tui_console *console, int unused)
-{
-    (void)unused;
-    choose_mode(console, (console->session->triage.mode + 1) % NZK_TRIAGE_MODE_COUNT);
-}
-
-void tui_draw_again(tui_console *console, int unused)
-{
-    (void)unused;
-    const nzk_triage *triage = &console->session->triage;
-    uint64_t seed;
-    nzk_error error;
-    if (nzk_triage_fresh_seed(&seed, &error) != NZK_OK)
-        tui_say(console, TUI_BAD, "%s", error.message);
-    else if (has_plan(console->session))
-        plan(console, triage->mode, triage->budget, seed);
-}
 
 static void draw_controls(const nzk_triage *triage, tui_page *page)
 {
@@ -166,7 +114,7 @@ static void draw_blocks(const nzk_audit *audit, const nzk_triage *triage, tui_pa
 static void draw(tui_console *console, tui_page *page)
 {
     const tui_session *session = console->session;
-    if (!has_plan(session)) {
+    if (!tui_session_has_triage(session)) {
         tui_paragraph(page, TUI_BAD, session->triage_problem.message);
         return;
     }
@@ -183,4 +131,4 @@ static void draw(tui_console *console, tui_page *page)
     draw_blocks(session->audit, &session->triage, page);
 }
 
-const tui_view tui_triage_view = {"Triage", draw, NULL, NULL, choose_mode};
+const tui_view tui_triage_view = {.name = "Triage", .draw = draw, .choose = tui_choose_mode};

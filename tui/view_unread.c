@@ -1,6 +1,7 @@
 /* An archive that is still being read, or that cannot be. */
+#include "tui/all_views.h"
 #include "tui/console.h"
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 static void draw(tui_console *console, tui_page *page)
 {
@@ -18,4 +19,4 @@ static void draw(tui_console *console, tui_page *page)
     tui_flow_put(&flow, TUI_PLAIN, "Nothing in this file has been checked.");
 }
 
-const tui_view tui_unread_view = {"Archive", draw, NULL, NULL, NULL};
+const tui_view tui_unread_view = {.name = "Archive", .draw = draw};

@@ -1,4 +1,4 @@
-#include "tui/parts.h"
+#include "tui/widgets.h"
 
 #include "src/base/parallel.h"
 

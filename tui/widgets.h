@@ -1,10 +1,10 @@
-/* Pieces that several views draw. */
-#ifndef NZK_TUI_PARTS_H
-#define NZK_TUI_PARTS_H
+/* Badges, bars, digests and the cells of a layer: what several views draw alike. */
+#ifndef NZK_TUI_WIDGETS_H
+#define NZK_TUI_WIDGETS_H
 
 #include "audit/words.h"
 #include "tui/flow.h"
-#include "tui/session.h"
+#include "tui/task.h"
 
 enum {
     TUI_INDEX_WIDTH = 3,

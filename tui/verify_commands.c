@@ -3,34 +3,6 @@
 
 #include "tui/commands.h"
 
-bool tui_lacks_model(const tui_console *console)
-{
-    const tui_catalog *catalog = &console->catalog;
-    if (console->session != NULL)
-        return tui_session_is_readable(console->session) &&
-               tui_audit_lacks_model(console->session->audit);
-    return catalog->row_count > 0 &&
-           catalog->entries[catalog->rows[catalog->cursor]].summary.lacks_model;
-}
-
-bool tui_is_receipt(const tui_console *console)
-{
-    return tui_session_is_readable(console->session) && console->session->audit->receipt;
-}
-
-bool tui_lacks_challenge(const tui_console *console)
-{
-    if (!tui_session_is_readable(console->session))
-        return false;
-    const nzk_audit *audit = console->session->audit;
-    if (audit->receipt || tui_audit_is_reply(audit))
-        return false;
-    for (uint32_t i = 0; i < audit->layer_count; i++)
-        if (audit->layers[i].proof_bytes == 0)
-            return true;
-    return false;
-}
-
 /* If it cannot, the user is told why, or asked for what is missing. */
 static bool can_verify(tui_console *console)
 {
@@ -43,31 +15,11 @@ static bool can_verify(tui_console *console)
     return false;
 }
 
-static bool has_work(const nzk_audit *audit)
-{
-    for (uint32_t i = 0; i < audit->layer_count; i++)
-        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
-            if (audit->layers[i].proofs[j].asked &&
-                audit->layers[i].proofs[j].state != NZK_STATE_PASSED)
-                return true;
-    return false;
-}
-
 static void run(tui_console *console)
 {
-    if (!has_work(console->session->audit))
+    if (!nzk_audit_has_work(console->session->audit))
         tui_say(console, TUI_PLAIN, "That has passed already; R forgets the results.");
     tui_session_run(console->session, true);
-}
-
-/* A reply owes the proofs that were challenged, and answers for any other that it holds. */
-static void ask_reply(nzk_audit *audit)
-{
-    for (uint32_t i = 0; i < audit->layer_count; i++)
-        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
-            if (audit->layers[i].proofs[j].bytes != NULL)
-                nzk_audit_ask_layer(audit, i, audit->layers[i].proofs[j].half);
-    nzk_audit_ask_as_told(audit); /* last, as any later asking would clear its error */
 }
 
 void tui_verify_all(tui_console *console, int unused)
@@ -75,11 +27,7 @@ void tui_verify_all(tui_console *console, int unused)
     (void)unused;
     if (!can_verify(console))
         return;
-    nzk_audit *audit = console->session->audit;
-    if (tui_audit_is_reply(audit))
-        ask_reply(audit);
-    else
-        nzk_audit_ask_all(audit);
+    nzk_audit_ask_owed(console->session->audit);
     run(console);
 }
 
@@ -108,7 +56,7 @@ void tui_verify_triage(tui_console *console, int unused)
 {
     (void)unused;
     tui_session *session = console->session;
-    if (!can_verify(console) || session->triage_problem.message[0] != '\0')
+    if (!can_verify(console) || !tui_session_has_triage(session))
         return;
     if (session->audit->receipt) {
         tui_ask_challenge(console, 0);
