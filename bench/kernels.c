@@ -12,6 +12,7 @@
 #include "src/field/coordinate.h"
 #include "src/field/cpu.h"
 #include "src/field/vector.h"
+#include "src/numbers/attention.h"
 #include "src/numbers/matmul.h"
 
 enum {
@@ -21,6 +22,9 @@ enum {
     HIDDEN = 3072,
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
+    HEAD_SIZE = 64,
+    QUERIES = 64,
+    POSITIONS = 1024,
     TERMS = 1 << 15,
     LEAST_RUNS = 5,
     MOST_RUNS = 4096
@@ -30,6 +34,7 @@ enum {
 static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
 static nzk_coordinate coordinates[COUNT], roots[COUNT];
 static int64_t narrow[TOKENS * HIDDEN], wide[COUNT];
+static int64_t cache[POSITIONS * WIDTH], shares[QUERIES * POSITIONS];
 static nzk_wide sums[LINES + TOKENS * COUNT];
 static nzk_point points[TERMS], point_sums[NZK_ADDER_BATCH];
 static nzk_adder *adder;
@@ -198,6 +203,36 @@ static size_t matmul_many(void)
     return matmul(TOKENS, HIDDEN, WIDTH) + matmul(TOKENS, WIDTH, HIDDEN);
 }
 
+/* One head of GPT-2 at its full context, where no share is 0. The heads take turns. */
+static size_t attend(void (*product)(nzk_wide *, const int64_t *, const nzk_head_view *),
+                     const int64_t *left, size_t queries)
+{
+    static size_t column;
+    column = (column + HEAD_SIZE) % WIDTH;
+    product(sums, left, &(nzk_head_view){queries, POSITIONS, HEAD_SIZE, cache + column, WIDTH});
+    return queries * POSITIONS;
+}
+
+static size_t scores_one(void)
+{
+    return attend(nzk_head_scores, cache, 1);
+}
+
+static size_t scores_many(void)
+{
+    return attend(nzk_head_scores, cache, QUERIES);
+}
+
+static size_t mix_one(void)
+{
+    return attend(nzk_head_mix, shares, 1);
+}
+
+static size_t mix_many(void)
+{
+    return attend(nzk_head_mix, shares, QUERIES);
+}
+
 static size_t add_points(void)
 {
     nzk_adder_run(adder, NZK_ADDER_BATCH);
@@ -243,6 +278,10 @@ static const struct {
     {"vector_combine_matrix", "weight", combine_matrix},
     {"matmul, 1 token", "weight", matmul_one},
     {"matmul, 32 tokens", "product", matmul_many},
+    {"head_scores, 1 query", "pair", scores_one},
+    {"head_scores, 64 queries", "pair", scores_many},
+    {"head_mix, 1 query", "pair", mix_one},
+    {"head_mix, 64 queries", "pair", mix_many},
     {"point addition, in a batch", "addition", add_points},
     {"msm, 2^15 full scalars", "term", msm},
     {"msm, 2^15 of 21 bits", "term", msm_weights},
@@ -288,6 +327,10 @@ static void fill(void)
     }
     for (size_t i = 0; i < sizeof narrow / sizeof narrow[0]; i++)
         narrow[i] = (int64_t)a[i % LINES].limbs[1] >> 40;
+    for (size_t i = 0; i < sizeof cache / sizeof cache[0]; i++)
+        cache[i] = (int64_t)a[i % LINES].limbs[1] >> 28;
+    for (size_t i = 0; i < sizeof shares / sizeof shares[0]; i++)
+        shares[i] = (int64_t)(a[i % LINES].limbs[2] >> 42);
     weights = malloc(sizeof *weights * LINES * WIDTH);
     insist(weights ? NZK_OK : nzk_no_memory(&error));
     for (size_t i = 0; i < (size_t)LINES * WIDTH; i++)

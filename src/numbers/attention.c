@@ -1,9 +1,16 @@
+/* Deals the queries out to the threads, a few at a time, on the chosen path's kernel. */
 #include "src/numbers/attention.h"
 
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/base/parallel.h"
+#include "src/numbers/attention_kernel.h"
 #include "src/numbers/integers.h"
+
+enum {
+    SHARED_PAIRS = 4096 /* with fewer, waking another thread costs more than it saves */
+};
 
 typedef struct {
     nzk_wide *out;
@@ -11,44 +18,53 @@ typedef struct {
     const nzk_head_view *head;
 } head_job;
 
-static void score_one_query(void *context, size_t query)
+static const nzk_attention_kernel *kernel(void)
 {
-    const head_job *job = context;
-    const nzk_head_view *head = job->head;
-    size_t seen = head->positions - head->queries + query + 1;
-    const int64_t *q = job->left + query * head->head_size;
-    nzk_wide *out = job->out + query * head->positions;
-    for (size_t u = 0; u < seen; u++) {
-        const int64_t *key = head->cache + u * head->stride;
-        nzk_unsigned_wide sum = 0;
-        for (size_t i = 0; i < head->head_size; i++)
-            sum += (nzk_unsigned_wide)((nzk_wide)q[i] * key[i]);
-        out[u] = (nzk_wide)sum;
-    }
-    memset(out + seen, 0, (head->positions - seen) * sizeof *out);
+    static const nzk_attention_kernel *const kernels[NZK_PATH_COUNT] = {
+        NZK_PATH_TABLE_WITHOUT_IFMA(nzk_attention_kernel)};
+    return kernels[nzk_cpu_path()];
 }
 
-static void mix_one_query(void *context, size_t query)
+static void score_some(void *context, size_t index)
 {
     const head_job *job = context;
     const nzk_head_view *head = job->head;
-    size_t size = head->head_size;
-    nzk_unsigned_wide *out = (nzk_unsigned_wide *)job->out + query * size;
-    memset(out, 0, size * sizeof *out);
-    for (size_t u = 0; u < head->positions; u++) {
-        int64_t share = job->left[query * head->positions + u];
-        const int64_t *value = head->cache + u * head->stride;
-        for (size_t i = 0; share != 0 && i < size; i++)
-            out[i] += (nzk_unsigned_wide)((nzk_wide)share * value[i]);
+    const size_t first = index * NZK_ATTENTION_QUERIES;
+    const size_t count = nzk_smaller(NZK_ATTENTION_QUERIES, head->queries - first);
+    kernel()->scores(job->out, job->left, head, first, count);
+    for (size_t t = first; t < first + count; t++) {
+        const size_t seen = nzk_positions_seen(head, t);
+        memset(job->out + t * head->positions + seen, 0,
+               (head->positions - seen) * sizeof *job->out);
     }
+}
+
+static void mix_some(void *context, size_t index)
+{
+    const head_job *job = context;
+    const size_t first = index * NZK_ATTENTION_QUERIES;
+    kernel()->mix(job->out, job->left, job->head, first,
+                  nzk_smaller(NZK_ATTENTION_QUERIES, job->head->queries - first));
+}
+
+static void for_all_queries(void (*work)(void *context, size_t index), head_job job)
+{
+    const nzk_head_view *head = job.head;
+    NZK_CHECK(head->queries <= head->positions && head->head_size <= head->stride);
+    const size_t count = nzk_divide_up(head->queries, NZK_ATTENTION_QUERIES);
+    if (head->queries * head->positions >= SHARED_PAIRS)
+        nzk_parallel_for(count, work, &job);
+    else
+        for (size_t index = 0; index < count; index++)
+            work(&job, index);
 }
 
 void nzk_head_scores(nzk_wide *out, const int64_t *queries, const nzk_head_view *head)
 {
-    nzk_parallel_for(head->queries, score_one_query, &(head_job){out, queries, head});
+    for_all_queries(score_some, (head_job){out, queries, head});
 }
 
 void nzk_head_mix(nzk_wide *out, const int64_t *shares, const nzk_head_view *head)
 {
-    nzk_parallel_for(head->queries, mix_one_query, &(head_job){out, shares, head});
+    for_all_queries(mix_some, (head_job){out, shares, head});
 }

@@ -52,6 +52,7 @@ NZK_KERNEL_INLINE nzk_word word_of_mask(unsigned mask)
 /* For each width:
  *   word_zero_mask, word_sign_mask   the lanes that are 0, and those that are negative
  *   word_mul32                       the product of the signed low halves
+ *   word_mul32_unsigned              that of the unsigned ones
  *   word_load32                      signed 32-bit values, of which word_mul32 reads the low halves
  *   word_store32                     writes the low halves
  *   words_gather, words_scatter      words[i] has the i-th 64 bits of each lane's element */
@@ -70,6 +71,11 @@ NZK_KERNEL_INLINE unsigned word_sign_mask(nzk_word word)
 NZK_KERNEL_INLINE nzk_word word_mul32(nzk_word a, nzk_word b)
 {
     return (nzk_word)_mm512_mul_epi32((__m512i)a, (__m512i)b);
+}
+
+NZK_KERNEL_INLINE nzk_word word_mul32_unsigned(nzk_word a, nzk_word b)
+{
+    return (nzk_word)_mm512_mul_epu32((__m512i)a, (__m512i)b);
 }
 
 NZK_KERNEL_INLINE nzk_word word_load32(const int32_t *source)
@@ -133,6 +139,11 @@ NZK_KERNEL_INLINE unsigned word_zero_mask(nzk_word word)
 NZK_KERNEL_INLINE nzk_word word_mul32(nzk_word a, nzk_word b)
 {
     return (nzk_word)_mm256_mul_epi32((__m256i)a, (__m256i)b);
+}
+
+NZK_KERNEL_INLINE nzk_word word_mul32_unsigned(nzk_word a, nzk_word b)
+{
+    return (nzk_word)_mm256_mul_epu32((__m256i)a, (__m256i)b);
 }
 
 NZK_KERNEL_INLINE nzk_word word_load32(const int32_t *source)
