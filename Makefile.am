@@ -61,6 +61,7 @@ include src/relation/module.am
 include src/sumcheck/module.am
 include src/layers/module.am
 include src/proof1/module.am
+include src/proof2/module.am
 include src/statement/module.am
 include src/tokenizer/module.am
 include src/terminal/module.am

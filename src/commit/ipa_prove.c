@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/commit/ipa_rounds.h"
 #include "src/curve/fold.h"
 #include "src/curve/msm.h"
@@ -149,47 +150,71 @@ static nzk_status finish(prover *state, nzk_error *error)
     return state->transcript->written->failed ? nzk_no_memory(error) : NZK_OK;
 }
 
-static nzk_status run(prover *state, const nzk_ipa_vector *b, nzk_error *error)
+static nzk_status run(prover *state, size_t slots, const nzk_scalar *value_blinder,
+                      nzk_error *error)
 {
-    memcpy(state->bases, state->generators.g, b->columns * sizeof(nzk_point));
-    memcpy(state->bases + b->columns, state->generators.auxiliary, b->slots * sizeof(nzk_point));
-    fill_public_vector(state->b, b);
+    const size_t columns = state->original_columns;
+    memcpy(state->bases, state->generators.g, columns * sizeof(nzk_point));
+    memcpy(state->bases + columns, state->generators.auxiliary, slots * sizeof(nzk_point));
     state->weights[0] = nzk_scalar_one;
     nzk_transcript_challenge(&state->product_scale, state->transcript, NZK_IPA_TAG_PRODUCT);
+    nzk_vector_add_scaled(&state->blinder, &state->product_scale, value_blinder, 1);
     nzk_status status = NZK_OK;
     while (status == NZK_OK && state->length > 1)
         status = run_round(state, error);
     return status == NZK_OK ? finish(state, error) : status;
 }
 
-nzk_status nzk_ipa_prove(nzk_transcript *transcript, nzk_scalar *a, const nzk_scalar *blinder,
-                         const nzk_ipa_vector *b, nzk_error *error)
+static nzk_status prove(nzk_transcript *transcript, nzk_scalar *a, nzk_scalar *b, size_t columns,
+                        size_t slots, const nzk_scalar *blinder, const nzk_scalar *value_blinder,
+                        nzk_error *error)
 {
-    const size_t length = b->columns + b->slots, half = (length + 1) / 2;
+    const size_t length = columns + slots, half = (length + 1) / 2;
     prover state = {.transcript = transcript,
                     .a = a,
+                    .b = b,
                     .length = length,
                     .blinder = *blinder,
                     .base_count = length,
-                    .original_columns = b->columns};
-    nzk_status status = nzk_ipa_check_sizes(b, error);
-    if (status == NZK_OK)
-        status = nzk_generators_get(&state.generators, b->columns, error);
+                    .original_columns = columns};
+    nzk_status status = nzk_generators_get(&state.generators, columns, error);
     if (status != NZK_OK)
         return status;
-    nzk_scalar *scalars = calloc(2 * length + 2 * half + FOLD_LEAST, sizeof *scalars);
+    nzk_scalar *scalars = calloc(length + 2 * half + FOLD_LEAST, sizeof *scalars);
     state.bases = aligned_alloc(sizeof(nzk_point), length * sizeof(nzk_point));
     if (scalars != NULL && state.bases != NULL) {
-        state.b = scalars;
-        state.factors = state.b + length;
+        state.factors = scalars;
         state.a_odd = state.factors + length;
         state.b_odd = state.a_odd + half;
         state.weights = state.b_odd + half;
-        status = run(&state, b, error);
+        status = run(&state, slots, value_blinder, error);
     } else {
         status = nzk_no_memory(error);
     }
     free(state.bases);
     free(scalars);
     return status;
+}
+
+nzk_status nzk_ipa_prove(nzk_transcript *transcript, nzk_scalar *a, const nzk_scalar *blinder,
+                         const nzk_ipa_vector *b, nzk_error *error)
+{
+    nzk_status status = nzk_ipa_check_sizes(b, error);
+    if (status != NZK_OK)
+        return status;
+    nzk_scalar *values = calloc(b->columns + b->slots, sizeof *values);
+    if (values == NULL)
+        return nzk_no_memory(error);
+    fill_public_vector(values, b);
+    status = prove(transcript, a, values, b->columns, b->slots, blinder, &(nzk_scalar){0}, error);
+    free(values);
+    return status;
+}
+
+nzk_status nzk_ipa_prove_folded(nzk_transcript *transcript, nzk_scalar *a, nzk_scalar *b,
+                                size_t length, const nzk_scalar *blinder,
+                                const nzk_scalar *value_blinder, nzk_error *error)
+{
+    NZK_CHECK(length > 0);
+    return prove(transcript, a, b, length, 0, blinder, value_blinder, error);
 }

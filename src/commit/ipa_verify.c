@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/check.h"
 #include "src/commit/ipa_rounds.h"
 #include "src/curve/msm.h"
 #include "src/field/vector.h"
@@ -110,12 +111,12 @@ static void fold_public_vector(nzk_scalar *out, const nzk_ipa_vector *b,
     }
 }
 
-static nzk_status read_argument(nzk_opening *opening, nzk_transcript *transcript,
-                                const nzk_ipa_vector *b, const nzk_scalar *value, nzk_error *error)
+/* Reads the argument, and sets every factor but U's, which needs b. Leaves t in u_factor. */
+static nzk_status read_argument(nzk_opening *opening, nzk_transcript *transcript, nzk_error *error)
 {
-    const size_t rounds = nzk_ipa_rounds(b->columns + b->slots);
-    nzk_scalar product_scale, challenge, answers[2], folded;
-    nzk_transcript_challenge(&product_scale, transcript, NZK_IPA_TAG_PRODUCT);
+    const size_t rounds = nzk_ipa_rounds(opening->columns + opening->slots);
+    nzk_scalar challenge, answers[2];
+    nzk_transcript_challenge(&opening->u_factor, transcript, NZK_IPA_TAG_PRODUCT);
     for (size_t k = 0; k < rounds; k++) {
         const nzk_status status =
             nzk_transcript_read_points(&opening->points[2 * k], 2, transcript, error);
@@ -138,11 +139,32 @@ static nzk_status read_argument(nzk_opening *opening, nzk_transcript *transcript
     nzk_scalar_negate(&minus_inverse, &opening->scalars[2 * rounds]);
     nzk_scalar_mul(&opening->folded_factor, &answers[0], &minus_inverse);
     nzk_scalar_mul(&opening->w_factor, &answers[1], &minus_inverse);
-    fold_public_vector(&folded, b, opening->challenges);
+    return NZK_OK;
+}
+
+static nzk_status read_opening(nzk_opening **out, nzk_transcript *transcript,
+                               const nzk_ipa_part *parts, size_t part_count, size_t columns,
+                               size_t slots, nzk_error *error)
+{
+    nzk_opening *opening = opening_new(parts, part_count, 2 * nzk_ipa_rounds(columns + slots) + 1);
+    if (opening == NULL)
+        return nzk_no_memory(error);
+    opening->columns = columns;
+    opening->slots = slots;
+    const nzk_status status = read_argument(opening, transcript, error);
+    if (status == NZK_OK)
+        *out = opening;
+    else
+        nzk_opening_free(opening);
+    return status;
+}
+
+/* U's factor is t (v - b' y / c). */
+static void set_u_factor(nzk_opening *opening, nzk_scalar folded, const nzk_scalar *value)
+{
     nzk_scalar_mul(&folded, &folded, &opening->folded_factor);
     nzk_scalar_add(&folded, &folded, value);
-    nzk_scalar_mul(&opening->u_factor, &folded, &product_scale);
-    return NZK_OK;
+    nzk_scalar_mul(&opening->u_factor, &opening->u_factor, &folded);
 }
 
 nzk_status nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript, const nzk_ipa_part *parts,
@@ -151,20 +173,50 @@ nzk_status nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript, const nzk
 {
     *out = NULL;
     nzk_status status = nzk_ipa_check_sizes(b, error);
+    if (status == NZK_OK)
+        status = read_opening(out, transcript, parts, part_count, b->columns, b->slots, error);
     if (status != NZK_OK)
         return status;
-    nzk_opening *opening =
-        opening_new(parts, part_count, 2 * nzk_ipa_rounds(b->columns + b->slots) + 1);
-    if (opening == NULL)
-        return nzk_no_memory(error);
-    opening->columns = b->columns;
-    opening->slots = b->slots;
-    status = read_argument(opening, transcript, b, value, error);
-    if (status == NZK_OK)
-        *out = opening;
-    else
-        nzk_opening_free(opening);
-    return status;
+    nzk_scalar folded;
+    fold_public_vector(&folded, b, (*out)->challenges);
+    set_u_factor(*out, folded, value);
+    return NZK_OK;
+}
+
+nzk_status nzk_ipa_read_folded(nzk_opening **out, nzk_transcript *transcript,
+                               const nzk_ipa_part *parts, size_t part_count,
+                               const nzk_ipa_folded_vector *b, const nzk_scalar *value,
+                               nzk_error *error)
+{
+    *out = NULL;
+    const size_t columns = (size_t)1 << b->variables;
+    NZK_CHECK(part_count > 0 && columns + b->tail <= NZK_GENERATORS_MAX);
+    const nzk_status status =
+        read_opening(out, transcript, parts, part_count, columns + b->tail, 0, error);
+    if (status != NZK_OK)
+        return status;
+    nzk_opening *opening = *out;
+
+    /* The opening holds copies of the parts' factors in their order, so V's are the last. */
+    size_t count = 0, of_value = parts[part_count - 1].count;
+    for (size_t i = 0; i < opening->part_count; i++)
+        count += opening->parts[i].count;
+    nzk_scalar *last = opening->scalars + count - of_value, folded, term;
+    nzk_vector_scale(last, &opening->u_factor, last, of_value);
+
+    nzk_ipa_vector one = {.columns = columns, .variables = b->variables};
+    folded = (nzk_scalar){0};
+    for (size_t i = 0; i < b->count; i++) {
+        one.point = b->points + i * b->variables;
+        fold_columns(&term, &one, opening->challenges);
+        nzk_vector_add_scaled(&folded, &b->factors[i], &term, 1);
+    }
+    for (size_t i = 0; i < b->tail; i++) {
+        weight_at(&term, &b->tail_values[i], opening->challenges, columns + i);
+        nzk_scalar_add(&folded, &folded, &term);
+    }
+    set_u_factor(opening, folded, value);
+    return NZK_OK;
 }
 
 /* A part of an opening, with that opening's random weight. */

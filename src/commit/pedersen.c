@@ -29,6 +29,29 @@ nzk_status nzk_commit_integers(nzk_point *out, const int64_t *values, size_t cou
     return commit(out, &part, blinder, &generators, error);
 }
 
+nzk_status nzk_commit_scalars(nzk_point *out, const nzk_scalar *values, size_t first_column,
+                              size_t count, const nzk_scalar *blinder, nzk_error *error)
+{
+    nzk_generators generators;
+    const nzk_status status = nzk_generators_get(&generators, first_column + count, error);
+    if (status != NZK_OK)
+        return status;
+    const nzk_msm_part part = {
+        .scalars = values, .points = generators.g + first_column, .count = count};
+    return commit(out, &part, blinder, &generators, error);
+}
+
+nzk_status nzk_commit_value(nzk_point *out, const nzk_scalar *value, const nzk_scalar *blinder,
+                            nzk_error *error)
+{
+    nzk_generators generators;
+    const nzk_status status = nzk_generators_get(&generators, 0, error);
+    if (status != NZK_OK)
+        return status;
+    const nzk_msm_part part = {.scalars = value, .points = generators.u, .count = 1};
+    return commit(out, &part, blinder, &generators, error);
+}
+
 nzk_status nzk_commit_message(nzk_point *out, const nzk_scalar *values, size_t first_slot,
                               size_t count, const nzk_scalar *blinder, nzk_error *error)
 {

@@ -12,7 +12,8 @@ enum {
     HASH_SCALAR,
     HASH_TAG,
     HASH_LOW_HALF,
-    HASH_HIGH_HALF
+    HASH_HIGH_HALF,
+    HASH_DIGEST
 };
 
 static nzk_digest hash_after(const nzk_digest *state, uint8_t kind, const void *data, size_t size)
@@ -35,6 +36,11 @@ void nzk_transcript_start_reading(nzk_transcript *transcript, const nzk_digest *
                                   const uint8_t *proof, size_t size)
 {
     *transcript = (nzk_transcript){.state = *seed, .unread = proof, .unread_size = size};
+}
+
+void nzk_transcript_absorb(nzk_transcript *transcript, const nzk_digest *digest)
+{
+    transcript->state = hash_after(&transcript->state, HASH_DIGEST, digest, sizeof *digest);
 }
 
 static void write_item(nzk_transcript *transcript, uint8_t kind, const uint8_t item[ITEM_SIZE])

@@ -19,6 +19,9 @@ void nzk_transcript_start_writing(nzk_transcript *transcript, const nzk_digest *
 void nzk_transcript_start_reading(nzk_transcript *transcript, const nzk_digest *seed,
                                   const uint8_t *proof, size_t size);
 
+/* Takes in what both sides know, such as the state of another transcript. Nothing is sent. */
+void nzk_transcript_absorb(nzk_transcript *transcript, const nzk_digest *digest);
+
 void nzk_transcript_write_point(nzk_transcript *transcript, const nzk_point *point);
 void nzk_transcript_write_scalar(nzk_transcript *transcript, const nzk_scalar *scalar);
 

@@ -17,6 +17,12 @@ static size_t value_at(nzk_map map, size_t i, size_t query, size_t key)
         break;
     case NZK_MAP_SHIFT:
         return i + map.a;
+    case NZK_MAP_BEYOND:
+        return i > map.a ? i - map.a : 0;
+    case NZK_MAP_MULTIPLY:
+        return i * map.a;
+    case NZK_MAP_WIDEN:
+        return i / map.a * map.b + i % map.a;
     case NZK_MAP_DIVIDE:
         return i / map.a;
     case NZK_MAP_MODULO:

@@ -7,15 +7,18 @@
 #include "src/base/arena.h"
 
 typedef enum {
-    NZK_MAP_SAME,    /* i */
-    NZK_MAP_FIRST,   /* 0 */
-    NZK_MAP_SHIFT,   /* i + a */
-    NZK_MAP_DIVIDE,  /* i / a */
-    NZK_MAP_MODULO,  /* i mod a */
-    NZK_MAP_GROUP,   /* the same element of head h / b, for heads of a elements */
-    NZK_MAP_PARTNER, /* the element that turns with i, for heads of a elements and b pairs */
-    NZK_MAP_QUERY,   /* t, for the pairs (t, u) with u <= t */
-    NZK_MAP_KEY      /* u, for those pairs */
+    NZK_MAP_SAME,     /* i */
+    NZK_MAP_FIRST,    /* 0 */
+    NZK_MAP_SHIFT,    /* i + a */
+    NZK_MAP_BEYOND,   /* i - a, or 0 if that is negative */
+    NZK_MAP_MULTIPLY, /* i a */
+    NZK_MAP_WIDEN,    /* the same cell, when lines of a cells move b apart */
+    NZK_MAP_DIVIDE,   /* i / a */
+    NZK_MAP_MODULO,   /* i mod a */
+    NZK_MAP_GROUP,    /* the same element of head h / b, for heads of a elements */
+    NZK_MAP_PARTNER,  /* the element that turns with i, for heads of a elements and b pairs */
+    NZK_MAP_QUERY,    /* t, for the pairs (t, u) with u <= t */
+    NZK_MAP_KEY       /* u, for those pairs */
 } nzk_map_kind;
 
 typedef struct {

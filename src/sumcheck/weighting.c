@@ -1,5 +1,7 @@
 #include "src/sumcheck/weighting.h"
 
+#include <string.h>
+
 #include "src/numbers/integers.h"
 
 typedef enum {
@@ -7,8 +9,16 @@ typedef enum {
     BASIS,
     ENTRYWISE,
     PULLED,
-    PUSHED
+    PUSHED,
+    OUTER,
+    SUMS_UP_TO,
+    SUMS_FROM,
+    BLOCK_DOTS
 } operation;
+
+enum {
+    CHAIN_BITS = 10
+};
 
 typedef struct nzk_made_vector {
     operation operation;
@@ -16,6 +26,7 @@ typedef struct nzk_made_vector {
     nzk_map map;
     size_t count, size;
     nzk_scalar *values;
+    struct nzk_made_vector *next;
 } made_vector;
 
 static bool same_request(const made_vector *a, const made_vector *b)
@@ -28,13 +39,19 @@ static bool same_request(const made_vector *a, const made_vector *b)
 /* True if the vector is new, and still all zero. */
 static bool find(nzk_scalar **out, nzk_vectors *vectors, made_vector request)
 {
-    for (size_t i = 0; i < vectors->count; i++)
-        if (same_request(&vectors->made[i], &request)) {
-            *out = vectors->made[i].values;
+    if (vectors->chains == NULL)
+        vectors->chains = nzk_new(vectors->arena, made_vector *, (size_t)1 << CHAIN_BITS);
+    uint64_t key = (uintptr_t)request.first + 3 * (uintptr_t)request.second + request.size;
+    made_vector **chain = &vectors->chains[key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - CHAIN_BITS)];
+    for (const made_vector *made = *chain; made != NULL; made = made->next)
+        if (same_request(made, &request)) {
+            *out = made->values;
             return false;
         }
     *out = request.values = nzk_new(vectors->arena, nzk_scalar, request.size);
-    *nzk_append(vectors->arena, vectors->made, vectors->count) = request;
+    request.next = *chain;
+    *chain = nzk_new(vectors->arena, made_vector, 1);
+    **chain = request;
     return true;
 }
 
@@ -114,9 +131,67 @@ const nzk_scalar *nzk_pushed(nzk_vectors *vectors, const nzk_scalar *a, nzk_map 
         .operation = PUSHED, .first = a, .map = map, .count = count, .size = size};
     if (!find(&out, vectors, request))
         return out;
+    if (map.kind == NZK_MAP_SHIFT) {
+        memcpy(out + map.a, a, count * sizeof *out);
+        return out;
+    }
     uint32_t *places = nzk_map_values(vectors->arena, map, count);
     for (size_t i = 0; i < count; i++)
         nzk_scalar_add(&out[places[i]], &out[places[i]], &a[i]);
     nzk_arena_release(vectors->arena, places);
+    return out;
+}
+
+const nzk_scalar *nzk_outer(nzk_vectors *vectors, const nzk_scalar *a, size_t a_count,
+                            const nzk_scalar *b, size_t b_count)
+{
+    nzk_scalar *out;
+    made_vector request = {
+        .operation = OUTER, .first = a, .second = b, .count = b_count, .size = a_count * b_count};
+    if (!find(&out, vectors, request))
+        return out;
+    if (b_count >= a_count) {
+        for (size_t i = 0; i < a_count; i++)
+            nzk_vector_scale(out + i * b_count, &a[i], b, b_count);
+        return out;
+    }
+    /* The vector kernels need the longer side. */
+    nzk_scalar *column = nzk_new_unset(vectors->arena, nzk_scalar, a_count);
+    for (size_t j = 0; j < b_count; j++) {
+        nzk_vector_scale(column, &b[j], a, a_count);
+        for (size_t i = 0; i < a_count; i++)
+            out[i * b_count + j] = column[i];
+    }
+    nzk_arena_release(vectors->arena, column);
+    return out;
+}
+
+const nzk_scalar *nzk_sums_up_to(nzk_vectors *vectors, const nzk_scalar *a, size_t count)
+{
+    nzk_scalar *out, sum = {0};
+    if (find(&out, vectors, (made_vector){.operation = SUMS_UP_TO, .first = a, .size = count}))
+        for (size_t i = 0; i < count; i++)
+            out[i] = sum = nzk_plus(sum, a[i]);
+    return out;
+}
+
+const nzk_scalar *nzk_sums_from(nzk_vectors *vectors, const nzk_scalar *a, size_t count)
+{
+    nzk_scalar *out, sum = {0};
+    if (find(&out, vectors, (made_vector){.operation = SUMS_FROM, .first = a, .size = count}))
+        for (size_t i = count; i-- > 0;)
+            out[i] = sum = nzk_plus(sum, a[i]);
+    return out;
+}
+
+const nzk_scalar *nzk_block_dots(nzk_vectors *vectors, const nzk_scalar *a, size_t count,
+                                 const nzk_scalar *b, size_t block, size_t size)
+{
+    nzk_scalar *out;
+    made_vector request = {
+        .operation = BLOCK_DOTS, .first = a, .second = b, .count = count, .size = size};
+    if (find(&out, vectors, request))
+        for (size_t done = 0; done < count; done += block)
+            nzk_vector_dot(&out[done / block], a + done, b, nzk_smaller(block, count - done));
     return out;
 }

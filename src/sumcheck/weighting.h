@@ -21,8 +21,7 @@ typedef struct {
  * later handled together. Starts as {arena}. */
 typedef struct {
     nzk_arena *arena;
-    struct nzk_made_vector *made;
-    size_t count;
+    struct nzk_made_vector **chains; /* a hash table */
 } nzk_vectors;
 
 /* 1, ratio, ratio^2, ... Requests are compared by the addresses of their arguments, so a ratio or a
@@ -39,6 +38,16 @@ const nzk_scalar *nzk_pulled(nzk_vectors *vectors, const nzk_scalar *a, nzk_map 
 /* out[map(i)] += a[i], for i below count; out has `size` entries */
 const nzk_scalar *nzk_pushed(nzk_vectors *vectors, const nzk_scalar *a, nzk_map map, size_t count,
                              size_t size);
+
+/* out[i b_count + j] = a[i] b[j] */
+const nzk_scalar *nzk_outer(nzk_vectors *vectors, const nzk_scalar *a, size_t a_count,
+                            const nzk_scalar *b, size_t b_count);
+/* out[i] = a[0] + .. + a[i], and out[i] = a[i] + .. + a[count - 1] */
+const nzk_scalar *nzk_sums_up_to(nzk_vectors *vectors, const nzk_scalar *a, size_t count);
+const nzk_scalar *nzk_sums_from(nzk_vectors *vectors, const nzk_scalar *a, size_t count);
+/* out[k] = <block k of a, b>, where a has `count` entries and b one block; out has `size` */
+const nzk_scalar *nzk_block_dots(nzk_vectors *vectors, const nzk_scalar *a, size_t count,
+                                 const nzk_scalar *b, size_t block, size_t size);
 
 /* The weights of a digit's four values, x + 2y. */
 void nzk_digit_weights(nzk_scalar out[4], const nzk_digit *digit);

@@ -93,7 +93,7 @@ void small_model_free(small_model *model)
     free(model);
 }
 
-static void commit_weights(small_model *model)
+void small_model_commit(small_model *model)
 {
     for (uint32_t layer = 0; layer < SMALL_LAYERS; layer++) {
         nzk_layer_shape shape;
@@ -113,7 +113,7 @@ static void commit_weights(small_model *model)
 
 void small_model_answer(small_model *model, uint32_t prompt_length, uint32_t answer_length)
 {
-    commit_weights(model);
+    small_model_commit(model);
     nzk_statement *statement = &model->statement;
     statement->prompt_length = prompt_length;
     statement->prompt_tokens = model->tokens;

@@ -30,6 +30,7 @@ nzk_description small_description(nzk_architecture architecture);
 small_model *small_model_new(nzk_description description, uint64_t seed);
 void small_model_free(small_model *model);
 
+void small_model_commit(small_model *model);
 /* Commits the weights and decodes an answer with the statement's settings. */
 void small_model_answer(small_model *model, uint32_t prompt_length, uint32_t answer_length);
 void small_model_hide_prompt(small_model *model);

@@ -1,0 +1,276 @@
+/* Carries weights on a tensor down to the committed cells that it is made of. Weights that are a
+ * product of one for the row and one for the column stay so all the way, which keeps the verifier's
+ * work far below the number of cells. docs/protocol/format2.md, "Weights". */
+#include "src/base/check.h"
+#include "src/proof2/equation.h"
+
+void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk2_pending *pending = &equation->pending[tensor->number];
+    for (nzk2_weights *old = pending->items; old < pending->items + pending->count; old++) {
+        if (old->rows != weights.rows || old->period != weights.period)
+            continue;
+        if (old->columns == weights.columns) {
+            old->factor = nzk_plus(old->factor, weights.factor);
+            return;
+        }
+        size_t count = weights.period * tensor->columns;
+        nzk_scalar *sum = nzk_new(equation->circuit->arena, nzk_scalar, count);
+        nzk_vector_combine(sum, (nzk_scalar[]){old->factor, weights.factor},
+                           (const nzk_scalar *[]){old->columns, weights.columns}, 2, count);
+        *old = (nzk2_weights){nzk_scalar_one, old->rows, sum, old->period};
+        return;
+    }
+    *nzk_append(equation->circuit->arena, pending->items, pending->count) = weights;
+}
+
+nzk2_weights nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product)
+{
+    const nzk2_pending *pending = &equation->pending[product->number];
+    if (pending->count != 1 || pending->items->period != 1)
+        nzk_stop_job(equation->circuit->arena, NZK_BAD_INPUT,
+                     "the relation has a product that cannot be proved");
+    return *pending->items;
+}
+
+static nzk_scalar sum_of(nzk2_equation *equation, const nzk_scalar *values, size_t count)
+{
+    return *nzk_pushed(&equation->vectors, values, NZK_FIRST, count, 1);
+}
+
+void nzk2_weigh_constant(nzk2_equation *equation, nzk_scalar value, size_t rows, size_t columns,
+                         nzk2_weights weights)
+{
+    if (equation->circuit->relation->evaluator != NULL)
+        return;
+    size_t whole = rows / weights.period, left = rows % weights.period;
+    nzk_scalar total = nzk_times(sum_of(equation, weights.rows, whole),
+                                 sum_of(equation, weights.columns, weights.period * columns));
+    if (left > 0)
+        nzk_accumulate(&total, weights.rows[whole],
+                       sum_of(equation, weights.columns, left * columns));
+    nzk_accumulate(&equation->constant, nzk_times(weights.factor, value), total);
+}
+
+/* A term off the blocks becomes one line, with a weight for each of its cells. Only narrow planes,
+ * and lines of weights with an odd width, are such terms. */
+void nzk2_add_term(nzk2_equation *equation, nzk2_term term)
+{
+    nzk2_weights *weights = &term.weights;
+    size_t lead = term.start % NZK2_BLOCK;
+    if (term.lines > 1 && (lead != 0 || term.stride % NZK2_BLOCK != 0)) {
+        NZK_CHECK(term.stride == term.length);
+        weights->columns =
+            nzk_outer(&equation->vectors, weights->rows, term.lines, weights->columns, term.length);
+        weights->rows = &nzk_scalar_one;
+        term.length *= term.lines;
+        term.lines = 1;
+    }
+    if (lead != 0) {
+        weights->columns =
+            nzk_pushed(&equation->vectors, weights->columns, (nzk_map){NZK_MAP_SHIFT, lead, 0},
+                       term.length, lead + term.length);
+        term.start -= lead;
+        term.length += lead;
+    }
+    if (term.lines == 1)
+        term.stride = 0;
+    if (term.lines > 0)
+        *nzk_append(equation->circuit->arena, equation->terms, equation->term_count) = term;
+}
+
+void nzk2_add_matrix(nzk2_equation *equation, size_t series, size_t length, nzk2_weights weights)
+{
+    size_t lines = equation->circuit->series[series].cells / length;
+    *nzk_append(equation->circuit->arena, equation->matrices, equation->matrix_count) = (nzk2_term){
+        .series = series, .lines = lines, .length = length, .stride = length, .weights = weights};
+}
+
+static void add_lines(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights)
+{
+    size_t row_length = equation->circuit->series[plane.series].row_length;
+    weights.period = 1;
+    nzk2_add_term(equation,
+                  (nzk2_term){plane.series, plane.start / row_length, plane.start % row_length,
+                              plane.rows, plane.columns, plane.stride, weights});
+}
+
+/* With a period, each run of that many rows is one line. A last, shorter run is a term of its own.
+ */
+void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights)
+{
+    size_t period = weights.period, left = plane.rows % period, stride = plane.stride;
+    if (period > 1 && stride != plane.columns)
+        weights.columns = nzk_pushed(&equation->vectors, weights.columns,
+                                     (nzk_map){NZK_MAP_WIDEN, plane.columns, stride},
+                                     period * plane.columns, period * stride);
+    if (period > 1)
+        plane.stride = plane.columns = period * stride;
+    plane.rows /= period;
+    add_lines(equation, plane, weights);
+    weights.rows += plane.rows;
+    if (left > 0)
+        add_lines(equation,
+                  (nzk2_plane){plane.series, plane.start + plane.rows * plane.stride, 1,
+                               left * stride, left * stride},
+                  weights);
+}
+
+void nzk2_weigh_committed(nzk2_equation *equation, const nzk2_committed *committed, size_t rows,
+                          size_t columns, nzk2_weights weights)
+{
+    if (committed->values != NULL)
+        nzk2_weigh_plane(equation, *committed->values, weights);
+    for (const nzk2_part *part = committed->parts; part < committed->parts + committed->part_count;
+         part++)
+        nzk2_weigh_plane(equation, nzk2_plane_of(equation->circuit, *part),
+                         nzk2_scaled(weights, nzk_integer(nzk_two_to(part->shift))));
+    if (committed->offset != 0)
+        nzk2_weigh_constant(equation, nzk_integer(committed->offset), rows, columns, weights);
+}
+
+/* Only the planes' own cells get a weight. The prover chose the padding of a cache's rows, and the
+ * columns beyond them, so neither may ever count. */
+static void add_cache(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    const nzk2_circuit *circuit = equation->circuit;
+    size_t end = tensor->first_row + tensor->rows;
+    for (size_t i = 0; i < circuit->segment_count; i++) {
+        nzk_segment segment = circuit->segments[i];
+        if (segment.first < tensor->first_row || segment.first >= end)
+            continue;
+        NZK_CHECK(weights.period == 1 || segment.first == tensor->first_row);
+        nzk2_plane plane = nzk2_cache_plane(circuit->claim->description, segment, tensor->store);
+        plane.series += i;
+        plane.rows = nzk_smaller(plane.rows, end - segment.first);
+        nzk2_weights part = weights;
+        part.rows += segment.first - tensor->first_row;
+        nzk2_weigh_plane(equation, plane, part);
+    }
+}
+
+static void add_boundary(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    size_t first = nzk2_claim_boundary(equation->circuit->claim, tensor->store).first;
+    size_t stride = nzk2_stride(tensor->columns);
+    NZK_CHECK(tensor->first_row >= first);
+    nzk2_weigh_plane(equation,
+                     (nzk2_plane){NZK2_BOUNDARIES + tensor->store,
+                                  (tensor->first_row - first) * stride, tensor->rows,
+                                  tensor->columns, stride},
+                     weights);
+}
+
+/* A long vector gives one term for each of its rows. */
+static void add_weights(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    size_t row_length = equation->circuit->series[tensor->role].row_length;
+    for (size_t i = 0; i < tensor->rows; i++)
+        for (size_t done = 0, part; done < tensor->columns; done += part) {
+            part = nzk_smaller(tensor->columns - done, row_length);
+            add_lines(equation,
+                      (nzk2_plane){tensor->role, tensor->lines[i] * tensor->columns + done, 1, part,
+                                   part},
+                      (nzk2_weights){weights.factor, weights.rows + i, weights.columns + done, 1});
+        }
+}
+
+static void add_public(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk_arena *arena = equation->circuit->arena;
+    if (equation->circuit->relation->evaluator != NULL)
+        return;
+    int64_t *line = nzk_new_unset(arena, int64_t, tensor->columns);
+    for (size_t i = 0; i < tensor->rows; i++) {
+        nzk_scalar sum;
+        tensor->public_line(line, tensor->public_context, i);
+        nzk_vector_dot_small(&sum, weights.columns, line, tensor->columns);
+        nzk_accumulate(&equation->constant, nzk_times(weights.factor, weights.rows[i]), sum);
+    }
+    nzk_arena_release(arena, line);
+}
+
+static void add_sum(nzk2_equation *equation, const nzk_tensor *sum, nzk2_weights weights)
+{
+    for (size_t k = 0; k < sum->addend_count; k++)
+        nzk2_weigh(equation, sum->addends[k].tensor,
+                   nzk2_scaled(weights, nzk_integer(sum->addends[k].factor)));
+    if (sum->constant != 0)
+        nzk2_weigh_constant(equation, nzk_integer(sum->constant), sum->rows, sum->columns, weights);
+}
+
+static void add_mapped(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk_vectors *vectors = &equation->vectors;
+    const nzk_tensor *x = tensor->left;
+    if (tensor->kind == NZK_TENSOR_GATHER) {
+        weights.rows = nzk_pushed(vectors, weights.rows, tensor->row_map, tensor->rows, x->rows);
+        weights.columns =
+            nzk_pushed(vectors, weights.columns, tensor->column_map, tensor->columns, x->columns);
+    } else {
+        weights.rows = nzk_pulled(vectors, weights.rows, tensor->row_map, x->rows);
+        weights.columns = nzk_pulled(vectors, weights.columns, tensor->column_map, x->columns);
+    }
+    nzk2_weigh(equation, x, weights);
+}
+
+static void add_joined(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    for (size_t k = 0; k < tensor->addend_count; k++) {
+        const nzk_tensor *part = tensor->addends[k].tensor;
+        nzk2_weigh(equation, part, weights);
+        if (tensor->kind == NZK_TENSOR_BESIDE)
+            weights.columns += part->columns;
+        else
+            weights.rows += part->rows;
+    }
+}
+
+/* Row t takes the weights of the columns up to its own position. */
+static void add_causal(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk_vectors *vectors = &equation->vectors;
+    const nzk_scalar *seen = nzk_sums_up_to(vectors, weights.columns, tensor->columns);
+    weights.rows =
+        nzk_entrywise(vectors, weights.rows, seen + tensor->columns - tensor->rows, tensor->rows);
+    weights.columns = &nzk_scalar_one;
+    nzk2_weigh(equation, tensor->left, weights);
+}
+
+static void add_witness(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk2_weigh_committed(equation, equation->circuit->committed[tensor->number], tensor->rows,
+                         tensor->columns, weights);
+}
+
+static void add_stored(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    (tensor->store < NZK_BOUNDARY_COUNT ? add_boundary : add_cache)(equation, tensor, weights);
+}
+
+void nzk2_carry_weights(nzk2_equation *equation)
+{
+    static void (*const methods[])(nzk2_equation *, const nzk_tensor *, nzk2_weights) = {
+        [NZK_TENSOR_WITNESS] = add_witness, [NZK_TENSOR_STORED] = add_stored,
+        [NZK_TENSOR_WEIGHTS] = add_weights, [NZK_TENSOR_PUBLIC] = add_public,
+        [NZK_TENSOR_SUM] = add_sum,         [NZK_TENSOR_GATHER] = add_mapped,
+        [NZK_TENSOR_SCATTER] = add_mapped,  [NZK_TENSOR_BESIDE] = add_joined,
+        [NZK_TENSOR_STACK] = add_joined,    [NZK_TENSOR_CAUSAL] = add_causal,
+    };
+    /* A tensor reads only older ones, so it has all its weights by the time its turn comes. */
+    for (const nzk_tensor *tensor = equation->circuit->relation->newest; tensor != NULL;
+         tensor = tensor->older) {
+        nzk2_pending *pending = &equation->pending[tensor->number];
+        if (tensor->kind >= NZK_TENSOR_PRODUCT)
+            continue;
+        for (size_t i = 0; i < pending->count; i++) {
+            if (pending->items[i].period > 1 && tensor->kind > NZK_TENSOR_STORED &&
+                tensor->kind != NZK_TENSOR_SUM)
+                nzk_stop_job(equation->circuit->arena, NZK_BAD_INPUT,
+                             "the relation projects a tensor that cannot be projected");
+            methods[tensor->kind](equation, tensor, pending->items[i]);
+        }
+        nzk_arena_release(equation->circuit->arena, pending->items);
+        *pending = (nzk2_pending){0};
+    }
+}

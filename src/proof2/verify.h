@@ -1,0 +1,20 @@
+/* Format 2's proof, as a verifier sees it: one proof covers a group of claims, which is one layer
+ * or half, or all of them. docs/protocol/format2.md. */
+#ifndef NZK_PROOF2_VERIFY_H
+#define NZK_PROOF2_VERIFY_H
+
+#include "src/commit/ipa.h"
+#include "src/proof2/plan.h"
+
+/* What the group's proof is made of. Needs only the claims' description, statement, layer and half.
+ * To bound its own work it stops, with NZK_REJECTED, once the proof would be longer than `most`. */
+nzk_status nzk2_proof_sections(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk2_group *group,
+                               size_t most, nzk_error *error);
+
+/* Reads a proof down to one equation between points; NZK_REJECTED if it does not decode. The claims
+ * hold only once nzk_openings_check says that the equation does. The work and the memory are in
+ * proportion to the proof's size, and no generator is needed yet. */
+nzk_status nzk2_read_proof(nzk_opening **out, const nzk2_group *group, const uint8_t *proof,
+                           size_t size, nzk_error *error);
+
+#endif
