@@ -1,8 +1,7 @@
 #include <stdio.h>
 
-#include "prover/analysis/commands.h"
 #include "prover/commands/commands.h"
-#include "prover/memory.h"
+#include "prover/engine/memory.h"
 #include "src/terminal/memory.h"
 #include "src/terminal/program.h"
 #include "src/terminal/terminal.h"

@@ -6,7 +6,6 @@
 #include "prover/float/model.h"
 #include "prover/model/weights.h"
 #include "src/layers/run.h"
-#include "src/terminal/progress.h"
 
 /* The integer program takes this many positions at once, which bounds a thread's memory. */
 enum {
@@ -30,6 +29,7 @@ typedef struct {
     nzk_windows batch;
     size_t cells; /* of one window's stream */
     window_state *states;
+    nzk_meter meter;
 } contest;
 
 static nzk_status run_float(float *stream, nzk_prediction *predictions, const contest *c,
@@ -143,11 +143,11 @@ static nzk_status run_layer(contest *c, uint32_t layer, nzk_error *error)
     if (status != NZK_OK)
         return status;
     if (c->store == NULL)
-        return nzk_each_window(&c->batch, run_window, c, error);
+        return nzk_each_window(&c->batch, run_window, c, &c->meter, error);
     status = nzk_weights_acquire(&c->run.weights, c->store, layer, error);
     if (status != NZK_OK)
         return status;
-    status = nzk_each_window(&c->batch, run_window, c, error);
+    status = nzk_each_window(&c->batch, run_window, c, &c->meter, error);
     nzk_weights_release(c->store, layer);
     return status;
 }
@@ -212,7 +212,7 @@ static void free_states(window_state *states, size_t count)
 
 nzk_status nzk_evaluate(nzk_evaluation *out, const nzk_checkpoint *checkpoint,
                         const nzk_description *description, const nzk_windows *windows,
-                        nzk_rival rival, nzk_error *error)
+                        nzk_rival rival, const nzk_observer *observer, nzk_error *error)
 {
     *out = (nzk_evaluation){0};
     size_t most = nzk_windows_batch(windows, 0).count;
@@ -230,12 +230,13 @@ nzk_status nzk_evaluate(nzk_evaluation *out, const nzk_checkpoint *checkpoint,
     if (status == NZK_OK && rival == NZK_RIVAL_INTEGER)
         status = nzk_weight_store_open(&c.store, checkpoint,
                                        description->formats[NZK_NUMBER_WEIGHT], 1, error);
-    nzk_progress_start("Running windows", nzk_layer_count(description) * windows->count);
+    nzk_meter_start(&c.meter, observer, NZK_EVALUATING,
+                    nzk_layer_count(description) * windows->count);
     for (size_t first = 0; status == NZK_OK && first < windows->count; first += most) {
         c.batch = nzk_windows_batch(windows, first);
         status = run_batch(out, &c, error);
     }
-    nzk_progress_end();
+    nzk_meter_end(&c.meter);
     nzk_weight_store_close(c.store);
     nzk_float_model_close(&c.model);
     free_states(c.states, most);

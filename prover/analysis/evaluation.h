@@ -26,6 +26,6 @@ typedef struct {
 /* `description` is the checkpoint's, with the number formats to use. */
 nzk_status nzk_evaluate(nzk_evaluation *out, const nzk_checkpoint *checkpoint,
                         const nzk_description *description, const nzk_windows *windows,
-                        nzk_rival rival, nzk_error *error);
+                        nzk_rival rival, const nzk_observer *observer, nzk_error *error);
 
 #endif

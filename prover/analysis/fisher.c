@@ -5,7 +5,6 @@
 
 #include "prover/float/model.h"
 #include "src/base/parallel.h"
-#include "src/terminal/progress.h"
 
 enum {
     NOISE_RUN = 1 << 16 /* parameters in a task */
@@ -21,6 +20,7 @@ typedef struct {
     size_t from, to;             /* the streams that the step reads and writes */
     nzk_prediction *predictions; /* [window][positions] */
     double *squares;             /* [window] */
+    nzk_meter meter;
 } study;
 
 static size_t spare(const study *s)
@@ -101,10 +101,10 @@ static nzk_status run_from(double *loss, study *s, uint32_t first, bool perturbe
             nzk_parallel_for(s->model.block.parameter_count / NOISE_RUN + 1, add_noise, s);
         s->from = s->to;
         s->to = perturbed ? spare(s) : s->layer;
-        status = nzk_each_window(&s->batch, forward, s, error);
+        status = nzk_each_window(&s->batch, forward, s, &s->meter, error);
     }
     if (status == NZK_OK)
-        status = nzk_each_window(&s->batch, predict, s, error);
+        status = nzk_each_window(&s->batch, predict, s, &s->meter, error);
     for (size_t i = 0; status == NZK_OK && i < s->batch.count * s->batch.positions; i++)
         *loss += s->predictions[i].loss;
     return status;
@@ -114,14 +114,14 @@ static nzk_status run_from(double *loss, study *s, uint32_t first, bool perturbe
 static nzk_status run_batch(nzk_fisher *out, study *s, nzk_error *error)
 {
     uint32_t blocks = s->model.description->blocks;
-    nzk_status status = nzk_each_window(&s->batch, embed, s, error);
+    nzk_status status = nzk_each_window(&s->batch, embed, s, &s->meter, error);
     if (status == NZK_OK)
         status = run_from(&out->loss, s, 1, false, error);
     for (s->layer = blocks; status == NZK_OK && s->layer > 0; s->layer--) {
         status = nzk_float_load_block(&s->model, s->layer, error);
         if (status != NZK_OK)
             return status;
-        status = nzk_each_window(&s->batch, backward, s, error);
+        status = nzk_each_window(&s->batch, backward, s, &s->meter, error);
         for (size_t window = 0; window < s->batch.count; window++)
             out->scores[s->layer - 1] += s->squares[window];
     }
@@ -147,7 +147,7 @@ static nzk_status take_means(nzk_fisher *out, const study *s, const nzk_windows 
 
 nzk_status nzk_fisher_measure(nzk_fisher *out, const nzk_checkpoint *checkpoint,
                               const nzk_windows *windows, nzk_perturbation perturbation,
-                              nzk_error *error)
+                              const nzk_observer *observer, nzk_error *error)
 {
     *out = (nzk_fisher){0};
     const nzk_description *d = nzk_checkpoint_description(checkpoint);
@@ -160,12 +160,12 @@ nzk_status nzk_fisher_measure(nzk_fisher *out, const nzk_checkpoint *checkpoint,
                             ? nzk_float_model_open(&s.model, checkpoint, windows->positions, error)
                             : nzk_no_memory(error);
     size_t steps = 2 * blocks + 2 + (perturbation.sigma > 0 ? blocks * (blocks + 3) / 2 : 0);
-    nzk_progress_start("Scoring blocks", steps * windows->count);
+    nzk_meter_start(&s.meter, observer, NZK_SCORING, steps * windows->count);
     for (size_t first = 0; status == NZK_OK && first < windows->count; first += most) {
         s.batch = nzk_windows_batch(windows, first);
         status = run_batch(out, &s, error);
     }
-    nzk_progress_end();
+    nzk_meter_end(&s.meter);
     if (status == NZK_OK)
         status = take_means(out, &s, windows, error);
     nzk_float_model_close(&s.model);

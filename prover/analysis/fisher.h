@@ -20,6 +20,6 @@ typedef struct {
 
 nzk_status nzk_fisher_measure(nzk_fisher *out, const nzk_checkpoint *checkpoint,
                               const nzk_windows *windows, nzk_perturbation perturbation,
-                              nzk_error *error);
+                              const nzk_observer *observer, nzk_error *error);
 
 #endif

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "src/base/status.h"
+#include "prover/engine/observer.h"
 
 /* In each window the model reads all tokens but the last, and predicts all but the first. */
 typedef struct {
@@ -22,10 +22,10 @@ static inline const uint32_t *nzk_window(const nzk_windows *windows, size_t inde
  * weights, and the same number for each thread. The first batch is the largest. */
 nzk_windows nzk_windows_batch(const nzk_windows *windows, size_t first);
 
-/* Runs `work` on every window, on all threads, and moves the progress bar a step for each. Returns
+/* Runs `work` on every window, on all threads, and advances the meter a step for each. Returns
  * the failure of the first window that has one. */
 typedef nzk_status nzk_window_work(void *context, size_t window, nzk_error *error);
 nzk_status nzk_each_window(const nzk_windows *windows, nzk_window_work *work, void *context,
-                           nzk_error *error);
+                           nzk_meter *meter, nzk_error *error);
 
 #endif

@@ -1,8 +1,8 @@
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
+#include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
 #include "prover/cuda/device.h"
-#include "prover/receipt.h"
 #include "src/terminal/terminal.h"
 
 typedef struct {
@@ -50,14 +50,6 @@ static nzk_status read_inputs(answering *work, nzk_error *error)
         status = nzk_open_provider(&work->provider, arguments, &nzk_team_alone, error);
     if (status == NZK_OK)
         status = nzk_check_archive_path(nzk_option_text(arguments, "output"), arguments, error);
-    if (status != NZK_OK)
-        return status;
-    /* nzk_job_reproduce checks this too, but a forger must not even have the weights loaded. */
-    status =
-        nzk_manifest_authenticate(&work->receipt.manifest, &work->provider, &work->opening, error);
-    if (status == NZK_OK)
-        return nzk_provider_preload(&work->provider, &nzk_team_alone, error);
-    nzk_error_prefix(error, "cannot reproduce the receipt");
     return status;
 }
 
@@ -66,9 +58,7 @@ static nzk_status read_inputs(answering *work, nzk_error *error)
 static nzk_status write_reply(answering *work, nzk_error *error)
 {
     nzk_archive *reply = &work->receipt;
-    for (uint32_t layer = 0; layer < reply->manifest.layer_count; layer++)
-        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++)
-            nzk_bytes_free(&reply->proofs[layer][half]);
+    nzk_archive_drop_proofs(reply, nzk_cover_of_all(&reply->manifest));
     bool thin = reply->card == NULL || nzk_option_given(work->arguments, "thin");
     nzk_status status = nzk_archive_merge(reply, &work->job->archive, error);
     if (status == NZK_OK)
@@ -84,15 +74,13 @@ static int run_answer(const nzk_arguments *arguments)
     nzk_times_start(&work.times);
     nzk_error error;
     nzk_status status = read_inputs(&work, &error);
-    nzk_times_lap(&work.times, NZK_STAGE_LOAD);
+    const nzk_call call = {.provider = &work.provider,
+                           .observer = &nzk_terminal_observer,
+                           .times = &work.times,
+                           .preload = true};
     if (status == NZK_OK)
-        status = nzk_job_reproduce(&work.job, &work.provider, &work.receipt.manifest, &work.opening,
-                                   &error);
-    nzk_times_lap(&work.times, NZK_STAGE_DECODE);
-    const nzk_proving chosen = {.layers = work.chosen, .costs = work.times.costs};
-    if (status == NZK_OK)
-        status = nzk_job_prove(work.job, &chosen, &error);
-    nzk_times_lap(&work.times, NZK_STAGE_PROOFS);
+        status = nzk_engine_reply(&work.job, &call, &work.receipt.manifest, &work.opening,
+                                  &(nzk_proving){.layers = work.chosen}, &error);
     if (status == NZK_OK)
         status = write_reply(&work, &error);
     nzk_times_lap(&work.times, NZK_STAGE_WRITE);

@@ -7,11 +7,11 @@
 
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
+#include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
-#include "prover/commitment.h"
-#include "prover/provable.h"
-#include "prover/request_source.h"
-#include "prover/requests.h"
+#include "prover/commands/request_source.h"
+#include "prover/commands/requests.h"
+#include "prover/engine/commitment.h"
 #include "src/base/escape.h"
 #include "src/base/file.h"
 #include "src/base/file_pair.h"
@@ -29,7 +29,7 @@ typedef struct {
     /* The leader's. */
     nzk_request_source source;
     pthread_mutex_t lock;
-    bool *claimed;
+    bool *taken;
     size_t bad_lines;
     bool disk_full; /* no further line is started, since its proof would be lost too */
 } batch;
@@ -167,8 +167,8 @@ static bool grant(void *context, size_t index)
     batch *work = context;
     pthread_mutex_lock(&work->lock);
     bool granted =
-        !work->claimed[index] && !must_stop(work) && needs_proving(work, &work->list.items[index]);
-    work->claimed[index] = true;
+        !work->taken[index] && !must_stop(work) && needs_proving(work, &work->list.items[index]);
+    work->taken[index] = true;
     pthread_mutex_unlock(&work->lock);
     return granted;
 }
@@ -226,41 +226,31 @@ static void receive(void *context, size_t index, const nzk_outcome *outcome)
 static nzk_status prove_request(nzk_bytes *out, const batch *work, const nzk_request *request,
                                 nzk_error *error)
 {
+    const nzk_call call = {.provider = &work->provider, .observer = &nzk_terminal_observer};
+    const nzk_order order = {.defer = nzk_option_given(work->arguments, "defer")};
     nzk_job *job = NULL;
-    nzk_run_seed seed;
+    nzk_status status = nzk_engine_prove(&job, &call, request, &order, error);
+    if (status != NZK_OK)
+        return status;
     nzk_bytes file = {0};
-    nzk_status status = nzk_run_seed_draw(&seed, error);
-    if (status == NZK_OK)
-        status = nzk_job_start(&job, &work->provider, &nzk_team_alone, request, error);
-    if (status == NZK_OK)
-        status = nzk_job_check_provable(job, error);
-    if (status == NZK_OK)
-        status = nzk_job_decode(job, error);
-    if (status == NZK_OK)
-        status = nzk_job_check_provable(job, error);
-    if (status == NZK_OK)
-        status = nzk_job_seal(job, &seed, error);
-    if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
-        status = nzk_job_prove(job, &(nzk_proving){0}, error);
-    if (status == NZK_OK)
-        status = nzk_archive_encode(&file, &job->archive, error);
-    nzk_bytes_append(out, &seed.prompt_blinder, sizeof seed.prompt_blinder);
+    status = nzk_archive_encode(&file, &job->archive, error);
+    nzk_bytes_append(out, &job->prompt.blinder, sizeof job->prompt.blinder);
     nzk_bytes_append(out, file.data, file.size);
     nzk_bytes_free(&file);
     nzk_job_free(job);
     return status == NZK_OK && out->failed ? nzk_no_memory(error) : status;
 }
 
-static void work_through(void *context, const nzk_desk *desk)
+static void work_through(void *context, const nzk_dispatcher *dispatcher)
 {
     const batch *work = context;
     for (size_t i = 0; i < work->list.count; i++) {
-        if (!desk->claim(desk->context, i))
+        if (!dispatcher->take(dispatcher->context, i))
             continue;
         nzk_outcome outcome = {0};
         outcome.status =
             prove_request(&outcome.data, work, &work->list.items[i].request, &outcome.error);
-        desk->deliver(desk->context, i, &outcome);
+        dispatcher->deliver(dispatcher->context, i, &outcome);
         nzk_bytes_free(&outcome.data);
     }
 }
@@ -282,7 +272,7 @@ static nzk_status read_part(batch *work, const nzk_team *team, nzk_error *error)
     nzk_bytes text = {0};
     nzk_status status =
         team->rank == 0 ? nzk_request_source_next(&text, &work->source, error) : NZK_OK;
-    status = nzk_team_share_bytes(team, status, &text, error);
+    status = nzk_team_spread_bytes(team, status, &text, error);
     if (status == NZK_OK) {
         team->broadcast(&work->source.ended, sizeof work->source.ended, 0);
         status = nzk_request_list_parse(&work->list, &text, &work->defaults, error);
@@ -296,9 +286,9 @@ static nzk_status read_part(batch *work, const nzk_team *team, nzk_error *error)
 
 static nzk_status prepare_leader(batch *work, nzk_error *error)
 {
-    free(work->claimed);
-    work->claimed = calloc(work->list.count, sizeof *work->claimed);
-    if (work->claimed == NULL)
+    free(work->taken);
+    work->taken = calloc(work->list.count + 1, sizeof *work->taken);
+    if (work->taken == NULL)
         return nzk_no_memory(error);
     nzk_status status = nzk_make_folders(work->folder, error);
     if (status == NZK_OK && work->openings_folder != NULL)
@@ -312,16 +302,16 @@ static nzk_status prove_part(batch *work, const nzk_team *team, nzk_error *error
         nzk_settle_start_token(&work->list.items[i].request.prompt, &work->provider,
                                work->arguments, team);
     nzk_status status = team->rank == 0 ? prepare_leader(work, error) : NZK_OK;
-    status = nzk_team_share(team, 0, status, NULL, 0, error);
+    status = nzk_team_spread(team, 0, status, NULL, 0, error);
     if (status != NZK_OK)
         return status;
-    team->share_out(&(nzk_desk){grant, receive, work}, work_through, work);
+    team->distribute(&(nzk_dispatcher){grant, receive, work}, work_through, work);
     if (team->rank == 0 && must_stop(work))
         status = nzk_fail(error, NZK_DISK_FULL,
                           "stopped, since %s; the same command goes on from the archives that "
                           "are there",
                           work->disk_full ? "the disk is full" : "standard output takes no more");
-    return nzk_team_share(team, 0, status, NULL, 0, error);
+    return nzk_team_spread(team, 0, status, NULL, 0, error);
 }
 
 static nzk_status prove_list(batch *work, const nzk_team *team, nzk_error *error)
@@ -335,7 +325,8 @@ static nzk_status prove_list(batch *work, const nzk_team *team, nzk_error *error
         /* A member with damaged weights would fail its lines at once, and so take nearly all of
          * them from the others. */
         if (!loaded)
-            status = nzk_team_agree(team, nzk_check_all_weights(&work->provider, error), error);
+            status = nzk_team_agree(
+                team, nzk_check_all_weights(&work->provider, &nzk_terminal_observer, error), error);
         loaded = true;
         if (status == NZK_OK)
             status = prove_part(work, team, error);
@@ -360,7 +351,7 @@ nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
     if (status == NZK_OK)
         status = prove_list(&work, team, error);
     *bad_lines = work.bad_lines;
-    free(work.claimed);
+    free(work.taken);
     nzk_request_source_close(&work.source);
     nzk_request_list_free(&work.list);
     nzk_provider_close(&work.provider);

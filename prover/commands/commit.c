@@ -7,9 +7,10 @@
 #include "formats/scores.h"
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
-#include "prover/commitment.h"
+#include "prover/commands/observer.h"
 #include "prover/cuda/device.h"
-#include "prover/number_formats.h"
+#include "prover/engine/commitment.h"
+#include "prover/engine/number_formats.h"
 #include "src/base/file_pair.h"
 #include "src/base/hex.h"
 #include "src/base/json.h"
@@ -104,7 +105,8 @@ static nzk_status choose_formats(nzk_description *description, const nzk_argumen
     nzk_bytes sample = {0};
     status = nzk_text_read(&sample, path, SAMPLE_LIMIT, error);
     if (status == NZK_OK)
-        status = nzk_formats_calibrate(description, fixed, arguments->operands[0], &sample, error);
+        status = nzk_formats_calibrate(description, fixed, arguments->operands[0], &sample,
+                                       &nzk_terminal_observer, error);
     nzk_bytes_free(&sample);
     return nzk_option_blame(status, "calibrate", error);
 }
@@ -152,7 +154,7 @@ static nzk_status adopt_recovered(committing *work, nzk_error *error)
     if (status == NZK_OK && !same_description(&work->provider.description, &work->description))
         status = refuse_key(work, error);
     if (status == NZK_OK)
-        status = nzk_check_all_weights(&work->provider, error);
+        status = nzk_check_all_weights(&work->provider, &nzk_terminal_observer, error);
     if (status == NZK_OK)
         work->key.card = nzk_card_share(work->provider.key.card);
     return status;
@@ -208,7 +210,8 @@ static nzk_status commit(committing *work, const nzk_arguments *arguments, nzk_e
     if (status == NZK_OK && work->recovered)
         return adopt_recovered(work, error);
     if (status == NZK_OK)
-        status = nzk_commit_model(&work->key, work->provider.checkpoint, &work->description, error);
+        status = nzk_commit_model(&work->key, work->provider.checkpoint, &work->description,
+                                  &nzk_terminal_observer, error);
     return status == NZK_OK ? save(work, error) : status;
 }
 

@@ -106,7 +106,7 @@ nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, co
     nzk_status status = nzk_read_request_options(out, arguments, error);
     if (status == NZK_OK && team->rank == 0)
         status = read_prompt(out, arguments, error);
-    return nzk_team_share_bytes(team, status, &out->prompt, error);
+    return nzk_team_spread_bytes(team, status, &out->prompt, error);
 }
 
 /* "3" or "3-7" */

@@ -3,7 +3,7 @@
 #define NZK_PROVER_COMMANDS_INPUTS_H
 
 #include "prover/commands/model_options.h"
-#include "prover/job.h"
+#include "prover/engine/job.h"
 #include "src/options/shared_options.h"
 
 /* clang-format off */

@@ -3,7 +3,7 @@
 #ifndef NZK_PROVER_COMMANDS_MODEL_OPTIONS_H
 #define NZK_PROVER_COMMANDS_MODEL_OPTIONS_H
 
-#include "prover/provider.h"
+#include "prover/engine/provider.h"
 #include "src/options/options.h"
 
 /* clang-format off */

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "formats/overwrite.h"
+#include "prover/engine/provable.h"
+#include "prover/engine/receipt.h"
 #include "prover/model/folder.h"
-#include "prover/provable.h"
-#include "prover/receipt.h"
 #include "src/base/escape.h"
 #include "src/base/file_pair.h"
 #include "src/base/json.h"

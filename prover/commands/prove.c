@@ -4,10 +4,10 @@
 
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
+#include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
 #include "prover/cuda/device.h"
-#include "prover/provable.h"
-#include "prover/receipt.h"
+#include "prover/engine/receipt.h"
 #include "src/base/file_pair.h"
 #include "src/terminal/terminal.h"
 
@@ -97,40 +97,30 @@ static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
     return nzk_file_check_writable(work->opening_path, NZK_WRITE_NEW, error);
 }
 
-static nzk_status seal(proving *work, nzk_error *error)
-{
-    nzk_run_seed seed = {0};
-    nzk_status status = NZK_OK;
-    if (work->resuming)
-        seed = nzk_run_seed_of(&work->kept.manifest, &work->kept_opening);
-    else if (work->team->rank == 0)
-        status = nzk_run_seed_draw(&seed, error);
-    status = nzk_team_share(work->team, 0, status, &seed, sizeof seed, error);
-    return status == NZK_OK ? nzk_job_seal(work->job, &seed, error) : status;
-}
-
 /* The opening comes second: after a kill, a receipt without its opening is replaced, while an
  * opening without its receipt would stop the next run. */
-static nzk_status keep_receipt(const proving *work, const char *opening_path, nzk_error *error)
+static nzk_status keep_receipt(const proving *work, nzk_job *job, const char *opening_path,
+                               nzk_error *error)
 {
-    nzk_status status = nzk_save_archive(work->keep_path, &work->job->archive, NULL,
-                                         NZK_WRITE_SECRET, NULL, NULL, error);
+    nzk_status status =
+        nzk_save_archive(work->keep_path, &job->archive, NULL, NZK_WRITE_SECRET, NULL, NULL, error);
     if (status != NZK_OK || opening_path == NULL)
         return status;
-    status = nzk_prompt_opening_write(opening_path, &work->job->prompt, error);
+    status = nzk_prompt_opening_write(opening_path, &job->prompt, error);
     if (status != NZK_OK)
         (void)unlink(work->keep_path);
     return status;
 }
 
 /* A resumable run saves its receipt, with the opening, before the first proof. */
-static nzk_status start_keeping(proving *work, nzk_error *error)
+static nzk_status start_keeping(void *context, nzk_job *job, nzk_error *error)
 {
-    nzk_archive *archive = &work->job->archive;
+    proving *work = context;
+    nzk_archive *archive = &job->archive;
     const char *opening_path = work->opening_path;
     work->opening_path = NULL;
     if (!work->resuming)
-        return keep_receipt(work, opening_path, error);
+        return keep_receipt(work, job, opening_path, error);
     nzk_status status = nzk_manifest_compare(&archive->manifest, &work->kept.manifest, error);
     if (status != NZK_OK)
         return about_kept(status, work, error);
@@ -142,12 +132,17 @@ static nzk_status start_keeping(proving *work, nzk_error *error)
     return nzk_archive_merge(archive, &work->kept, error);
 }
 
-static nzk_status prove_layers(proving *work, nzk_error *error)
+static nzk_status call_engine(proving *work, nzk_error *error)
 {
-    nzk_status status = work->keep_path != NULL ? start_keeping(work, error) : NZK_OK;
-    status = nzk_team_share(work->team, 0, status, NULL, 0, error);
-    const nzk_proving all = {.keep_path = work->keep_path, .costs = work->times.costs};
-    return status == NZK_OK ? nzk_job_prove(work->job, &all, error) : status;
+    const nzk_call call = {&work->provider, work->team, &nzk_terminal_observer, &work->times,
+                           .preload = true};
+    const nzk_run_seed seed = nzk_run_seed_of(&work->kept.manifest, &work->kept_opening);
+    const nzk_order order = {.defer = nzk_option_given(work->arguments, "defer"),
+                             .proving.keep_path = work->keep_path,
+                             .seed = work->resuming ? &seed : NULL,
+                             .on_receipt = work->keep_path != NULL ? start_keeping : NULL,
+                             .context = work};
+    return nzk_engine_prove(&work->job, &call, &work->request, &order, error);
 }
 
 static nzk_status finish(proving *work, nzk_error *error)
@@ -176,23 +171,11 @@ static nzk_status prove(proving *work, bool resumable, nzk_error *error)
         nzk_settle_start_token(&work->request.prompt, &work->provider, work->arguments, team);
     if (status == NZK_OK)
         status =
-            nzk_team_share(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
-                           &work->recovered, sizeof work->recovered, error);
+            nzk_team_spread(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
+                            &work->recovered, sizeof work->recovered, error);
     if (status != NZK_OK || work->recovered)
         return status;
-    status = nzk_job_start(&work->job, &work->provider, team, &work->request, error);
-    if (status == NZK_OK)
-        status = nzk_job_check_provable(work->job, error);
-    if (status == NZK_OK)
-        status = nzk_decode_timed(work->job, &work->times, error);
-    if (status == NZK_OK)
-        status = nzk_job_check_provable(work->job, error);
-    if (status == NZK_OK)
-        status = seal(work, error);
-    nzk_times_lap(&work->times, NZK_STAGE_BOUNDARIES);
-    if (status == NZK_OK && !nzk_option_given(work->arguments, "defer"))
-        status = prove_layers(work, error);
-    nzk_times_lap(&work->times, NZK_STAGE_PROOFS);
+    status = call_engine(work, error);
     return status == NZK_OK && team->rank == 0 ? finish(work, error) : status;
 }
 

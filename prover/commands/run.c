@@ -1,5 +1,6 @@
 #include "prover/commands/commands.h"
 #include "prover/commands/inputs.h"
+#include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
 #include "src/terminal/terminal.h"
 
@@ -18,7 +19,11 @@ static int run(const nzk_arguments *arguments)
         status = nzk_open_provider(&provider, arguments, &nzk_team_alone, &error);
     if (status == NZK_OK) {
         nzk_settle_start_token(&request.prompt, &provider, arguments, &nzk_team_alone);
-        status = nzk_answer_timed(&job, &provider, &nzk_team_alone, &request, &times, &error);
+        const nzk_call call = {.provider = &provider,
+                               .observer = &nzk_terminal_observer,
+                               .times = &times,
+                               .preload = true};
+        status = nzk_engine_answer(&job, &call, &request, &error);
     }
     if (status == NZK_OK)
         nzk_report_job(job, NULL, &times, arguments);

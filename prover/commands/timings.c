@@ -12,36 +12,6 @@ static const char *const stage_names[NZK_STAGE_COUNT] = {"load", "decode", "boun
 static const char *const half_names[] = {
     [NZK_WHOLE] = "whole", [NZK_ATTENTION_HALF] = "attention", [NZK_MLP_HALF] = "mlp"};
 
-void nzk_times_start(nzk_job_times *times)
-{
-    memset(times, 0, sizeof *times);
-    times->mark = nzk_seconds();
-}
-
-void nzk_times_lap(nzk_job_times *times, nzk_stage stage)
-{
-    double now = nzk_seconds();
-    times->stages[stage] += now - times->mark;
-    times->mark = now;
-}
-
-nzk_status nzk_decode_timed(nzk_job *job, nzk_job_times *times, nzk_error *error)
-{
-    nzk_status status = nzk_provider_preload(job->provider, job->team, error);
-    nzk_times_lap(times, NZK_STAGE_LOAD);
-    if (status == NZK_OK)
-        status = nzk_job_decode(job, error);
-    nzk_times_lap(times, NZK_STAGE_DECODE);
-    return status;
-}
-
-nzk_status nzk_answer_timed(nzk_job **out, const nzk_provider *provider, const nzk_team *team,
-                            const nzk_request *request, nzk_job_times *times, nzk_error *error)
-{
-    nzk_status status = nzk_job_start(out, provider, team, request, error);
-    return status == NZK_OK ? nzk_decode_timed(*out, times, error) : status;
-}
-
 static json_t *proofs_json(nzk_timings *sum, const nzk_job_times *times, const nzk_archive *archive)
 {
     json_t *proofs = json_array();
@@ -52,13 +22,14 @@ static json_t *proofs_json(nzk_timings *sum, const nzk_job_times *times, const n
                 continue;
             for (nzk_phase phase = 0; phase < NZK_PHASE_COUNT; phase++)
                 sum->seconds[phase] += cost->phases.seconds[phase];
+            const nzk_bytes *proof =
+                nzk_archive_proof(archive, nzk_cover_of_claim(&archive->manifest, layer, half));
             const char *kind = nzk_layer_kind_name(nzk_manifest_kind(&archive->manifest, layer));
-            json_array_append_new(proofs, json_pack("{si ss ss sf sI sI si}", "index", (int)layer,
-                                                    "kind", kind, "part", half_names[half],
-                                                    "seconds", cost->seconds, "memory",
-                                                    (json_int_t)cost->memory, "proof_bytes",
-                                                    (json_int_t)archive->proofs[layer][half].size,
-                                                    "rank", (int)cost->rank));
+            json_array_append_new(
+                proofs, json_pack("{si ss ss sf sI sI si}", "index", (int)layer, "kind", kind,
+                                  "part", half_names[half], "seconds", cost->seconds, "memory",
+                                  (json_int_t)cost->memory, "proof_bytes", (json_int_t)proof->size,
+                                  "rank", (int)cost->rank));
         }
     return proofs;
 }

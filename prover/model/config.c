@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "prover/model/families.h"
 #include "src/statement/statement.h"
 
 /* Fallbacks are those of the transformers library, but sizes must be stated. */
@@ -10,34 +11,23 @@ static const char *const gelu_names[] = {"gelu_new",      "gelu_pytorch_tanh", "
                                          "gelu_accurate", "gelu_python_tanh",  NULL};
 static const char *const silu_names[] = {"silu", "swish", NULL};
 
-enum {
-    ANY_FAMILY = NZK_ARCHITECTURE_COUNT,
-    QWEN2_WINDOW = 4096,
-    QWEN2_FULL_LAYERS = 28
-};
+static const nzk_fixed_switch common_switches[NZK_MAX_FIXED_SWITCHES] = {
+    {"is_causal", true},
+    {"is_encoder_decoder", false},
+    {"rope_interleaved", false},
+    {"use_mrope", false}};
 
-/* Switches that change the computation, with the one value that we compute, and who reads them. */
-static const struct {
-    const char *name;
-    bool value;
-    unsigned family;
-} fixed_switches[] = {
-    {"add_cross_attention", false, NZK_GPT2}, {"attention_bias", false, NZK_LLAMA},
-    {"is_causal", true, ANY_FAMILY},          {"is_encoder_decoder", false, ANY_FAMILY},
-    {"mlp_bias", false, NZK_LLAMA},           {"qk_layernorm", false, NZK_PHI},
-    {"rope_interleaved", false, ANY_FAMILY},  {"scale_attn_by_inverse_layer_idx", false, NZK_GPT2},
-    {"scale_attn_weights", true, NZK_GPT2},   {"use_mrope", false, ANY_FAMILY},
-};
+static void refuse_switches(const nzk_fixed_switch *switches, nzk_setting_reader *config)
+{
+    for (size_t i = 0; i < NZK_MAX_FIXED_SWITCHES && switches[i].name != NULL; i++)
+        if (nzk_setting_switch(config, switches[i].name, switches[i].value) != switches[i].value)
+            nzk_setting_refuse(config, switches[i].name, "that is not supported");
+}
 
 static void refuse_variants(const nzk_description *d, nzk_setting_reader *config)
 {
-    for (size_t i = 0; i < sizeof fixed_switches / sizeof *fixed_switches; i++) {
-        bool value = fixed_switches[i].value;
-        unsigned family = fixed_switches[i].family;
-        if ((family == ANY_FAMILY || family == d->architecture) &&
-            nzk_setting_switch(config, fixed_switches[i].name, value) != value)
-            nzk_setting_refuse(config, fixed_switches[i].name, "that is not supported");
-    }
+    refuse_switches(nzk_family_of(d)->switches, config);
+    refuse_switches(common_switches, config);
     const json_t *quantization = nzk_setting(config, "quantization_config");
     if (quantization != NULL &&
         (!json_is_object(quantization) || json_object_size(quantization) > 0))
@@ -65,13 +55,14 @@ static void refuse_windows(const nzk_description *d, nzk_setting_reader *config)
 {
     bool narrow = nzk_config_narrows(config, "sliding_window", d);
     const json_t *kinds = nzk_setting(config, "layer_types");
-    if (d->architecture == NZK_QWEN2) {
+    const nzk_family *family = nzk_family_of(d);
+    if (family->usual_window > 0) {
         const json_t *full = nzk_setting(config, "max_window_layers");
         if (json_object_get(config->values, "sliding_window") == NULL)
-            narrow = is_narrow(QWEN2_WINDOW, d);
+            narrow = is_narrow(family->usual_window, d);
         narrow &= nzk_setting_switch(config, "use_sliding_window", false);
         if (narrow && kinds == NULL &&
-            (full != NULL ? json_number_value(full) : QWEN2_FULL_LAYERS) < d->blocks)
+            (full != NULL ? json_number_value(full) : family->usual_full_layers) < d->blocks)
             nzk_setting_refuse(config, "use_sliding_window", "that is not supported");
     }
     bool wide = !narrow && nzk_setting(config, "sliding_window") != NULL &&
@@ -84,50 +75,46 @@ static void refuse_windows(const nzk_description *d, nzk_setting_reader *config)
     }
 }
 
-/* GPT-2 has names of its own, and takes the common ones too. */
-static uint32_t read_size(nzk_setting_reader *config, const nzk_description *d, const char *name,
-                          const char *gpt2_name)
+static uint32_t read_size(nzk_setting_reader *config, const char *common_name, const char *own_name)
 {
-    bool common = d->architecture != NZK_GPT2 || nzk_setting(config, name) != NULL;
-    return nzk_setting_size(config, common ? name : gpt2_name, 0);
+    bool common = own_name == NULL || nzk_setting(config, common_name) != NULL;
+    return nzk_setting_size(config, common ? common_name : own_name, 0);
 }
 
 static void read_sizes(nzk_description *d, nzk_setting_reader *config)
 {
-    d->blocks = read_size(config, d, "num_hidden_layers", "n_layer");
-    d->width = read_size(config, d, "hidden_size", "n_embd");
-    d->heads = read_size(config, d, "num_attention_heads", "n_head");
-    d->context = read_size(config, d, "max_position_embeddings", "n_positions");
+    const nzk_size_names *names = nzk_family_of(d)->sizes;
+    const nzk_size_names own = names != NULL ? *names : (nzk_size_names){0};
+    d->blocks = read_size(config, "num_hidden_layers", own.blocks);
+    d->width = read_size(config, "hidden_size", own.width);
+    d->heads = read_size(config, "num_attention_heads", own.heads);
+    d->context = read_size(config, "max_position_embeddings", own.context);
     d->vocabulary = nzk_setting_size(config, "vocab_size", 0);
     d->head_size = d->width / d->heads;
     d->kv_heads = d->heads;
-    if (d->architecture == NZK_GPT2) {
-        d->hidden = nzk_setting_size(config, "n_inner", 4 * d->width);
-        if (d->width % d->heads != 0)
-            nzk_setting_refuse(config, "n_head", "it must divide n_embd");
-    } else {
+    if (names == NULL) {
         d->hidden = nzk_setting_size(config, "intermediate_size", 0);
         d->kv_heads = nzk_setting_size(config, "num_key_value_heads", d->heads);
         d->head_size = nzk_setting_size(config, "head_dim", d->head_size);
+        return;
     }
+    d->hidden = nzk_setting_size(config, own.hidden, 4 * d->width);
+    nzk_error reason;
+    nzk_error_set(&reason, "it must divide %s", own.width);
+    if (d->width % d->heads != 0)
+        nzk_setting_refuse(config, own.heads, reason.message);
 }
 
 static void read_functions(nzk_description *d, nzk_setting_reader *config)
 {
-    static const struct {
-        const char *activation, *const *activations, *epsilon;
-        double usual_epsilon;
-    } names[NZK_ARCHITECTURE_COUNT] = {
-        [NZK_GPT2] = {"activation_function", gelu_names, "layer_norm_epsilon", 1e-5},
-        [NZK_LLAMA] = {"hidden_act", silu_names, "rms_norm_eps", 1e-6},
-        [NZK_QWEN2] = {"hidden_act", silu_names, "rms_norm_eps", 1e-6},
-        [NZK_PHI] = {"hidden_act", gelu_names, "layer_norm_eps", 1e-5},
-    };
-    nzk_architecture a = d->architecture;
-    nzk_setting_choice(config, names[a].activation, names[a].activations);
-    double epsilon = nzk_setting_real(config, names[a].epsilon, names[a].usual_epsilon);
+    static const char *const *const spellings[] = {
+        [NZK_GELU] = gelu_names, [NZK_SILU] = silu_names};
+    const nzk_family *family = nzk_family_of(d);
+    nzk_setting_choice(config, family->activation,
+                       spellings[nzk_traits_of(d->architecture)->activation]);
+    double epsilon = nzk_setting_real(config, family->epsilon, family->usual_epsilon);
     if (epsilon < 0x1p-32 || epsilon > 0x1p-4)
-        nzk_setting_refuse(config, names[a].epsilon, "it must be from 2^-32 to 2^-4");
+        nzk_setting_refuse(config, family->epsilon, "it must be from 2^-32 to 2^-4");
     else
         d->epsilon = (uint64_t)llrint(epsilon * 0x1p48);
 }
@@ -179,10 +166,10 @@ nzk_status nzk_config_read(nzk_description *out, json_t *config, nzk_error *erro
     read_sizes(out, &reader);
     refuse_windows(out, &reader);
     read_functions(out, &reader);
-    if (out->architecture != NZK_GPT2)
+    if (nzk_traits_of(out->architecture)->rotary)
         nzk_config_read_rotary(out, &reader);
     out->tied_head =
-        nzk_setting_switch(&reader, "tie_word_embeddings", out->architecture == NZK_GPT2);
+        nzk_setting_switch(&reader, "tie_word_embeddings", nzk_family_of(out)->usually_tied);
     nzk_description_default_formats(out);
     if (reader.status == NZK_OK)
         reader.status = nzk_config_add_end_tokens(out, config, error);

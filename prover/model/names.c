@@ -3,67 +3,12 @@
 #include <fnmatch.h>
 #include <stdio.h>
 
-typedef struct {
-    const char *prefix, *blocks, *final_norm;
-    const char *modules[NZK_ROLE_COUNT]; /* a bias is in the module of the role before it */
-} family;
-
-static const family gpt2 = {
-    "transformer.",
-    "h",
-    "ln_f",
-    {[NZK_TOKEN_EMBEDDING] = "wte",
-     [NZK_POSITION_EMBEDDING] = "wpe",
-     [NZK_NORM_GAIN] = "ln_1",
-     [NZK_QUERY] = "attn.c_attn",
-     [NZK_KEY] = "attn.c_attn",
-     [NZK_VALUE] = "attn.c_attn",
-     [NZK_OUTPUT] = "attn.c_proj",
-     [NZK_MLP_NORM_GAIN] = "ln_2",
-     [NZK_UP] = "mlp.c_fc",
-     [NZK_DOWN] = "mlp.c_proj",
-     [NZK_UNEMBED] = "lm_head"},
-};
-
-static const family llama = {
-    "model.",
-    "layers",
-    "norm",
-    {[NZK_TOKEN_EMBEDDING] = "embed_tokens",
-     [NZK_NORM_GAIN] = "input_layernorm",
-     [NZK_QUERY] = "self_attn.q_proj",
-     [NZK_KEY] = "self_attn.k_proj",
-     [NZK_VALUE] = "self_attn.v_proj",
-     [NZK_OUTPUT] = "self_attn.o_proj",
-     [NZK_MLP_NORM_GAIN] = "post_attention_layernorm",
-     [NZK_GATE] = "mlp.gate_proj",
-     [NZK_UP] = "mlp.up_proj",
-     [NZK_DOWN] = "mlp.down_proj",
-     [NZK_UNEMBED] = "lm_head"},
-};
-
-static const family phi = {
-    "model.",
-    "layers",
-    "final_layernorm",
-    {[NZK_TOKEN_EMBEDDING] = "embed_tokens",
-     [NZK_NORM_GAIN] = "input_layernorm",
-     [NZK_QUERY] = "self_attn.q_proj",
-     [NZK_KEY] = "self_attn.k_proj",
-     [NZK_VALUE] = "self_attn.v_proj",
-     [NZK_OUTPUT] = "self_attn.dense",
-     [NZK_UP] = "mlp.fc1",
-     [NZK_DOWN] = "mlp.fc2",
-     [NZK_UNEMBED] = "lm_head"},
-};
-
-static const family *const families[NZK_ARCHITECTURE_COUNT] = {
-    [NZK_GPT2] = &gpt2, [NZK_LLAMA] = &llama, [NZK_QWEN2] = &llama, [NZK_PHI] = &phi};
+#include "prover/model/families.h"
 
 nzk_tensor_name nzk_tensor_name_of(const nzk_description *description, uint32_t layer,
                                    nzk_role role)
 {
-    const family *names = families[description->architecture];
+    const nzk_tensor_names *names = nzk_family_of(description)->tensors;
     bool bias = names->modules[role] == NULL;
     nzk_role owner = bias ? role - 1 : role;
     const char *module = names->modules[owner], *leaf = bias ? "bias" : "weight";
@@ -75,8 +20,8 @@ nzk_tensor_name nzk_tensor_name_of(const nzk_description *description, uint32_t 
     }
     (void)snprintf(out.name, sizeof out.name, "%s.%u.%s.%s", names->blocks, layer - 1, module,
                    leaf);
-    out.transposed = names == &gpt2 && !bias && !norm;
-    if (names == &gpt2 && owner >= NZK_QUERY && owner <= NZK_VALUE) {
+    out.transposed = names->transposed && !bias && !norm;
+    if (names->joined_qkv && owner >= NZK_QUERY && owner <= NZK_VALUE) {
         out.parts = 3;
         out.part = owner == NZK_QUERY ? 0 : owner == NZK_KEY ? 1 : 2;
     }

@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "prover/model/families.h"
+
 _Static_assert(FLT_EVAL_METHOD == 0, "doubles must be rounded after every step");
 
 typedef enum {
@@ -111,7 +113,7 @@ static uint32_t read_pairs(const nzk_description *d, nzk_setting_reader *rope, d
 {
     double part = nzk_setting_real(rope, "partial_rotary_factor", usual_part);
     uint32_t turned = part <= 1 ? (uint32_t)(d->head_size * part) : 0;
-    if (part != 1 && d->architecture != NZK_PHI)
+    if (part != 1 && nzk_family_of(d)->usual_rotary_part == 0)
         nzk_setting_refuse(rope, "partial_rotary_factor", "only Phi may turn part of a head");
     if (rope->status == NZK_OK && (turned == 0 || turned % 2 != 0))
         rope->status = nzk_fail(rope->error, NZK_BAD_INPUT,
@@ -129,9 +131,10 @@ const char *nzk_config_rotary_group(const nzk_setting_reader *config)
 
 void nzk_config_read_rotary(nzk_description *description, nzk_setting_reader *config)
 {
-    bool phi = description->architecture == NZK_PHI;
+    double usual_part = nzk_family_of(description)->usual_rotary_part;
     double base = read_at_least_one(config, "rope_theta", 10000);
-    double part = nzk_setting_real(config, "partial_rotary_factor", phi ? 0.5 : 1);
+    double part =
+        nzk_setting_real(config, "partial_rotary_factor", usual_part > 0 ? usual_part : 1);
     const char *group = nzk_config_rotary_group(config);
     json_t *values = nzk_setting(config, group);
     if (values != NULL && !json_is_object(values))

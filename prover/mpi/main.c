@@ -2,8 +2,9 @@
 #include <unistd.h>
 
 #include "prover/commands/commands.h"
-#include "prover/memory.h"
+#include "prover/engine/memory.h"
 #include "prover/mpi/ranks.h"
+#include "src/terminal/memory.h"
 #include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
@@ -23,11 +24,16 @@ static void fall_silent(void)
     close(nothing);
 }
 
+static void speak_again(void)
+{
+    if (real_stderr >= 0)
+        dup2(real_stderr, STDERR_FILENO);
+}
+
 static int run_prove(const nzk_arguments *arguments)
 {
     took_part = true;
-    if (real_stderr >= 0)
-        dup2(real_stderr, STDERR_FILENO);
+    speak_again();
     return nzk_prove_main(arguments, &team, true);
 }
 
@@ -58,6 +64,9 @@ int main(int argc, char **argv)
     (void)nzk_memory_claim_stack(); /* with no room for that, MPI cannot start either */
     nzk_error error;
     nzk_status status = nzk_ranks_join(&team, &argc, &argv, &error);
+    /* Only now, since MPI exits with a message of its own if it cannot start. When the guard ends
+     * one rank, mpirun ends the others. */
+    nzk_memory_guard_start(program.name, speak_again);
     if (team.rank != 0)
         fall_silent();
     nzk_terminal_start(program.name);
@@ -66,5 +75,5 @@ int main(int argc, char **argv)
     if (!took_part)
         call_off(status, &error);
     nzk_ranks_leave();
-    return team.rank == 0 ? code : NZK_EXIT_OK;
+    return nzk_memory_guard_end(team.rank == 0 ? code : NZK_EXIT_OK);
 }

@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "prover/memory.h"
+#include "prover/engine/memory.h"
 #include "src/base/parallel.h"
 #include "src/base/quotas.h"
 #include "src/base/thread.h"
@@ -90,12 +90,12 @@ typedef struct {
     nzk_error error;
 } envelope;
 
-static bool claim_remotely(void *context, size_t item)
+static bool take_remotely(void *context, size_t item)
 {
     (void)context;
     bool granted = false;
     pthread_mutex_lock(&line);
-    send_to(0, NZK_TAG_CLAIM, &item, sizeof item);
+    send_to(0, NZK_TAG_TAKE, &item, sizeof item);
     await_message(0, NZK_TAG_GRANT);
     receive_from(0, NZK_TAG_GRANT, &granted, sizeof granted);
     pthread_mutex_unlock(&line);
@@ -112,15 +112,15 @@ static void deliver_remotely(void *context, size_t item, const nzk_outcome *outc
     pthread_mutex_unlock(&line);
 }
 
-static void serve_claim(const nzk_desk *desk, int rank)
+static void serve_taker(const nzk_dispatcher *dispatcher, int rank)
 {
     size_t item = 0;
-    receive_from(rank, NZK_TAG_CLAIM, &item, sizeof item);
-    bool granted = desk->claim(desk->context, item);
+    receive_from(rank, NZK_TAG_TAKE, &item, sizeof item);
+    bool granted = dispatcher->take(dispatcher->context, item);
     send_to(rank, NZK_TAG_GRANT, &granted, sizeof granted);
 }
 
-static void serve_outcome(const nzk_desk *desk, int rank)
+static void serve_outcome(const nzk_dispatcher *dispatcher, int rank)
 {
     envelope cover = {0};
     receive_from(rank, NZK_TAG_OUTCOME, &cover, sizeof cover);
@@ -133,18 +133,18 @@ static void serve_outcome(const nzk_desk *desk, int rank)
     receive_from(rank, NZK_TAG_DATA, outcome.data.data, cover.size);
     if (outcome.status != NZK_OK)
         nzk_error_prefix(&outcome.error, "rank %d", rank);
-    desk->deliver(desk->context, cover.item, &outcome);
+    dispatcher->deliver(dispatcher->context, cover.item, &outcome);
     free(outcome.data.data);
 }
 
-static void *serve(void *desk)
+static void *serve(void *dispatcher)
 {
     for (int working = rank_count - 1; working > 0;) {
         MPI_Status next = await_message(MPI_ANY_SOURCE, MPI_ANY_TAG);
-        if (next.MPI_TAG == NZK_TAG_CLAIM) {
-            serve_claim(desk, next.MPI_SOURCE);
+        if (next.MPI_TAG == NZK_TAG_TAKE) {
+            serve_taker(dispatcher, next.MPI_SOURCE);
         } else if (next.MPI_TAG == NZK_TAG_OUTCOME) {
-            serve_outcome(desk, next.MPI_SOURCE);
+            serve_outcome(dispatcher, next.MPI_SOURCE);
         } else {
             receive_from(next.MPI_SOURCE, NZK_TAG_FINISHED, NULL, 0);
             working--;
@@ -155,32 +155,32 @@ static void *serve(void *desk)
 
 /* The leader works like any rank, while a thread of its own serves the others. Without that thread
  * it serves first, and finds nothing left to do. */
-static void share_out(const nzk_desk *leaders, nzk_desk_work *work, void *context)
+static void distribute(const nzk_dispatcher *leaders, nzk_dispatched_work *work, void *context)
 {
     if (own_rank != 0) {
-        work(context, &(nzk_desk){claim_remotely, deliver_remotely, NULL});
+        work(context, &(nzk_dispatcher){take_remotely, deliver_remotely, NULL});
         send_to(0, NZK_TAG_FINISHED, NULL, 0);
         return;
     }
-    nzk_desk desk = *leaders;
+    nzk_dispatcher dispatcher = *leaders;
     pthread_t server;
-    bool apart = nzk_thread_start(&server, serve, &desk) == 0;
+    bool apart = nzk_thread_start(&server, serve, &dispatcher) == 0;
     if (!apart)
-        serve(&desk);
-    work(context, &desk);
+        serve(&dispatcher);
+    work(context, &dispatcher);
     if (apart)
         pthread_join(server, NULL);
 }
 
 /* By default, the ranks on one machine divide its cores and its memory. */
-static void share_machine(void)
+static void divide_machine(void)
 {
     MPI_Comm machine;
     int neighbours = 1;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_size(machine, &neighbours);
     MPI_Comm_free(&machine);
-    nzk_memory_share((unsigned)neighbours);
+    nzk_memory_divide((unsigned)neighbours);
     size_t cores = (size_t)sysconf(_SC_NPROCESSORS_ONLN), quota = nzk_own_group_limits().cores;
     size_t share = (quota < cores ? quota : cores) / (size_t)neighbours;
     if (share < nzk_threads())
@@ -193,10 +193,10 @@ nzk_status nzk_ranks_join(nzk_team *out, int *argc, char ***argv, nzk_error *err
     MPI_Init_thread(argc, argv, MPI_THREAD_SERIALIZED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
     MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
-    *out = (nzk_team){(unsigned)own_rank, (unsigned)rank_count, broadcast, least, share_out};
+    *out = (nzk_team){(unsigned)own_rank, (unsigned)rank_count, broadcast, least, distribute};
     if (provided < MPI_THREAD_SERIALIZED)
         return nzk_fail(error, NZK_SYSTEM, "this MPI was built without support for threads");
-    share_machine();
+    divide_machine();
     return NZK_OK;
 }
 

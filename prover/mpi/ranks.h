@@ -3,11 +3,11 @@
 #ifndef NZK_PROVER_MPI_RANKS_H
 #define NZK_PROVER_MPI_RANKS_H
 
-#include "prover/team.h"
+#include "prover/engine/team.h"
 
 /* The kinds of message between a rank and the leader. */
 enum {
-    NZK_TAG_CLAIM = 1,
+    NZK_TAG_TAKE = 1,
     NZK_TAG_GRANT,
     NZK_TAG_OUTCOME,
     NZK_TAG_DATA,

@@ -3,8 +3,9 @@
 #include <openssl/crypto.h>
 #include <string.h>
 
-#include "formats/container.h"
 #include "formats/stored.h"
+#include "formats/versions.h"
+#include "formats/wrapping/container.h"
 #include "src/base/file.h"
 
 enum {
@@ -50,7 +51,7 @@ nzk_status nzk_key_decode(nzk_key *out, const uint8_t *data, size_t size, nzk_er
     if (kind != NZK_FILE_KEY)
         return nzk_wrong_file(error, kind, wanted);
     if (size >= SECRET_AT && u32_at(data + FORMAT_AT) > KEY_VERSION)
-        return nzk_newer_format(error, u32_at(data + FORMAT_AT));
+        return nzk_format_too_new(error, u32_at(data + FORMAT_AT), KEY_VERSION);
     if (size < CHECKSUMS_AT + sizeof(nzk_digest))
         return damaged(error);
     size_t end = size - sizeof(nzk_digest), count = u32_at(data + COUNT_AT);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "prover/commands/inputs.h"
-#include "prover/schedule.h"
+#include "prover/engine/schedule.h"
 #include "src/statement/claim.h"
 #include "src/terminal/program.h"
 #include "src/terminal/terminal.h"

@@ -7,7 +7,7 @@
 #include "formats/challenge.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/outputs.h"
-#include "prover/receipt.h"
+#include "prover/engine/receipt.h"
 #include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
@@ -61,6 +61,7 @@ static nzk_status answer(cheat *plan, nzk_error *error)
         nzk_job_free(first);
         return status;
     }
+    nzk_job_release(first);
     nzk_statement *said = nzk_job_statement(first);
     uint32_t wrong = UINT32_MAX;
     status =

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "prover/memory.h"
+#include "prover/engine/memory.h"
 #include "src/base/file.h"
 #include "src/base/quotas.h"
 #include "tests/support/support.h"
@@ -54,9 +54,9 @@ static void a_quota_of_time_counts_as_whole_cores(void **state)
 static void processes_divide_the_default_plan(void **state)
 {
     (void)state;
-    nzk_memory_share(1 << 14);
+    nzk_memory_divide(1 << 14);
     nzk_memory_plan few = nzk_memory_plan_for(0);
-    nzk_memory_share(1 << 15);
+    nzk_memory_divide(1 << 15);
     nzk_memory_plan many = nzk_memory_plan_for(0);
     assert_int_equal(many.weights, few.weights / 2);
     assert_int_equal(many.most_proofs, few.most_proofs / 2);

@@ -1,0 +1,144 @@
+#include "prover/engine/receipt.h"
+
+#include <openssl/crypto.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "prover/secrets/blinders.h"
+#include "src/base/hex.h"
+
+static bool same_bytes(const void *a, size_t a_size, const void *b, size_t b_size)
+{
+    return a_size == b_size && (a_size == 0 || memcmp(a, b, a_size) == 0);
+}
+
+static bool names_model(const nzk_manifest *manifest, const nzk_provider *provider)
+{
+    return memcmp(&manifest->model_id, &provider->key.card->id, sizeof(nzk_digest)) == 0;
+}
+
+static nzk_request request_of(const nzk_statement *statement, const nzk_prompt_opening *opening)
+{
+    return (nzk_request){.prompt = statement->private_prompt ? opening->prompt : statement->prompt,
+                         .settings = statement->settings,
+                         .private_prompt = statement->private_prompt,
+                         .split = statement->split};
+}
+
+bool nzk_manifest_serves(const nzk_manifest *manifest, const nzk_provider *provider,
+                         const nzk_request *request, const nzk_prompt_opening *opening)
+{
+    const nzk_statement *statement = &manifest->statement;
+    if (!names_model(manifest, provider) || statement->split != request->split ||
+        statement->private_prompt != request->private_prompt)
+        return false;
+    if (statement->private_prompt && nzk_prompt_opening_check(opening, statement, NULL) != NZK_OK)
+        return false;
+    nzk_request stated = request_of(statement, opening);
+    const nzk_settings *a = &stated.settings, *b = &request->settings;
+    return a->max_tokens == b->max_tokens && a->temperature == b->temperature &&
+           same_bytes(a->nonce, a->nonce_size, b->nonce, b->nonce_size) &&
+           same_bytes(stated.prompt.data, stated.prompt.size, request->prompt.data,
+                      request->prompt.size);
+}
+
+nzk_run_seed nzk_run_seed_of(const nzk_manifest *manifest, const nzk_prompt_opening *opening)
+{
+    nzk_run_seed seed = {0};
+    memcpy(seed.salt, manifest->statement.salt, sizeof seed.salt);
+    if (manifest->statement.private_prompt)
+        seed.prompt_blinder = opening->blinder;
+    return seed;
+}
+
+/* One text for every forgery: a refusal that varied would answer the forger's question. */
+static nzk_status refuse(nzk_error *error)
+{
+    return nzk_fail(error, NZK_BAD_INPUT, "this key did not write it, or it was changed since");
+}
+
+/* The output's blinder is an HMAC, under the key's secret, of the model id and the whole statement,
+ * and the prover publishes it only for an answer that the model gave. */
+nzk_status nzk_manifest_authenticate(const nzk_manifest *manifest, const nzk_provider *provider,
+                                     const nzk_prompt_opening *opening, nzk_error *error)
+{
+    const nzk_statement *statement = &manifest->statement;
+    if (!names_model(manifest, provider)) {
+        char ours[65], theirs[65];
+        return nzk_fail(error, NZK_BAD_INPUT, "it is of model %s, and the key of model %s",
+                        nzk_hex_encode(theirs, &manifest->model_id, sizeof(nzk_digest)),
+                        nzk_hex_encode(ours, &provider->key.card->id, sizeof(nzk_digest)));
+    }
+    /* The HMAC covers a private prompt's tokens only through their commitment. */
+    nzk_status status =
+        statement->private_prompt ? nzk_prompt_opening_check(opening, statement, error) : NZK_OK;
+    if (status != NZK_OK)
+        return status == NZK_REJECTED ? refuse(error) : status;
+    uint32_t layers = nzk_layer_count(&provider->description);
+    nzk_scalar blinder;
+    status = nzk_boundary_blinder(&blinder, &provider->key, statement, &opening->blinder,
+                                  layers - 1, false, error);
+    if (status != NZK_OK)
+        return status;
+    uint8_t expected[32], found[32];
+    nzk_scalar_encode(expected, &blinder);
+    nzk_scalar_encode(found, &manifest->output_blinder);
+    bool authentic = CRYPTO_memcmp(expected, found, sizeof found) == 0;
+    OPENSSL_cleanse(&blinder, sizeof blinder);
+    OPENSSL_cleanse(expected, sizeof expected);
+    return authentic && manifest->layer_count == layers ? NZK_OK : refuse(error);
+}
+
+/* Only a faulty machine, or someone else with the key, can have sealed other tokens. */
+static nzk_status follow_answer(nzk_job *job, const nzk_statement *statement, nzk_error *error)
+{
+    uint32_t *choices = calloc(statement->answer_length + 1, sizeof *choices);
+    if (choices == NULL)
+        return nzk_no_memory(error);
+    nzk_status status =
+        nzk_job_follow(job, statement->answer_tokens, statement->answer_length, choices, error);
+    if (status == NZK_OK &&
+        memcmp(choices, statement->answer_tokens, statement->answer_length * sizeof *choices) != 0)
+        status = refuse(error);
+    free(choices);
+    return status;
+}
+
+/* The run starts from tokens. Nothing binds the text in an opening, so whoever holds one could
+ * otherwise have the model run on a prompt of their own. */
+static nzk_status run_again(nzk_job **out, const nzk_provider *provider,
+                            const nzk_manifest *receipt, const nzk_prompt_opening *opening,
+                            const nzk_observer *observer, nzk_error *error)
+{
+    const nzk_statement *statement = &receipt->statement;
+    const uint32_t *prompt = statement->private_prompt ? opening->tokens : statement->prompt_tokens;
+    nzk_request request = request_of(statement, opening);
+    nzk_run_seed seed = nzk_run_seed_of(receipt, opening);
+    nzk_status status = nzk_job_start_tokens(out, provider, &nzk_team_alone, &request, prompt,
+                                             statement->prompt_length, error);
+    if (status != NZK_OK)
+        return status;
+    (*out)->observer = observer;
+    status = follow_answer(*out, statement, error);
+    return status == NZK_OK ? nzk_job_seal(*out, &seed, error) : status;
+}
+
+nzk_status nzk_job_reproduce(nzk_job **out, const nzk_provider *provider,
+                             const nzk_manifest *receipt, const nzk_prompt_opening *opening,
+                             const nzk_observer *observer, nzk_error *error)
+{
+    *out = NULL;
+    nzk_status status = nzk_manifest_authenticate(receipt, provider, opening, error);
+    if (status == NZK_OK)
+        status = run_again(out, provider, receipt, opening, observer, error);
+    /* The HMAC leaves out the layers' entries. They have no say in the run, and must equal its. */
+    if (status == NZK_OK &&
+        nzk_manifest_compare(&(*out)->archive.manifest, receipt, NULL) != NZK_OK)
+        status = refuse(error);
+    if (status == NZK_OK)
+        return NZK_OK;
+    nzk_job_free(*out);
+    *out = NULL;
+    nzk_error_prefix(error, "cannot reproduce the receipt");
+    return status;
+}

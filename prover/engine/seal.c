@@ -1,0 +1,115 @@
+/* From a job's activations to its manifest. */
+#include <string.h>
+
+#include "formats/claims.h"
+#include "prover/engine/job.h"
+#include "prover/engine/try_each.h"
+#include "prover/secrets/blinders.h"
+#include "src/commit/pedersen.h"
+#include "src/statement/chain.h"
+
+nzk_status nzk_run_seed_draw(nzk_run_seed *out, nzk_error *error)
+{
+    nzk_status status = nzk_random(out->salt, sizeof out->salt, error);
+    return status == NZK_OK ? nzk_scalars_random(&out->prompt_blinder, 1, error) : status;
+}
+
+static nzk_status commit_activations(nzk_encoded_point *out, nzk_job *job, uint32_t layer,
+                                     bool middle, nzk_error *error)
+{
+    const nzk_statement *statement = nzk_job_statement(job);
+    size_t count = (size_t)nzk_statement_positions(statement) * job->provider->description.width;
+    nzk_scalar blinder;
+    nzk_point point;
+    nzk_status status = nzk_boundary_blinder(&blinder, &job->provider->key, statement,
+                                             &job->prompt.blinder, layer, middle, error);
+    const int64_t *cells =
+        middle ? nzk_middle_of(&job->activations, layer) : nzk_output_of(&job->activations, layer);
+    if (status == NZK_OK)
+        status = nzk_commit_integers(&point, cells, count, &blinder, error);
+    if (status == NZK_OK)
+        nzk_point_encode(out, &point);
+    return status;
+}
+
+typedef struct {
+    nzk_job *job;
+    nzk_layer_span span;
+    nzk_meter meter;
+} sealing;
+
+static nzk_status commit_layer(void *context, size_t index, nzk_error *error)
+{
+    sealing *work = context;
+    nzk_job *job = work->job;
+    nzk_manifest *manifest = &job->archive.manifest;
+    uint32_t layer = work->span.first + (uint32_t)index;
+    nzk_manifest_layer *entry = &manifest->layers[layer];
+    bool own = layer + 1 < manifest->layer_count &&
+               nzk_team_owner(job->team, layer, manifest->layer_count) == job->team->rank;
+    nzk_status status = nzk_check_cancelled(job->observer, error);
+    if (status == NZK_OK && own)
+        status = commit_activations(&entry->boundary, job, layer, false, error);
+    if (status == NZK_OK && own && nzk_middle_of(&job->activations, layer) != NULL)
+        status = commit_activations(&entry->middle, job, layer, true, error);
+    nzk_meter_advance(&work->meter, 1);
+    return status;
+}
+
+/* Each member commits to the outputs of its own layers. */
+static nzk_status commit_layers(nzk_job *job, nzk_error *error)
+{
+    uint32_t layers = job->archive.manifest.layer_count;
+    sealing work = {.job = job};
+    nzk_meter_start(&work.meter, job->observer, NZK_SEALING, layers);
+    nzk_status status = NZK_OK;
+    while (status == NZK_OK && work.span.end < layers) {
+        status = nzk_job_compute_next(&work.span, job, error);
+        if (status != NZK_OK)
+            break;
+        status = nzk_try_each(work.span.end - work.span.first, commit_layer, &work, error);
+        status = nzk_team_agree(job->team, status, error);
+    }
+    nzk_meter_end(&work.meter);
+    return status;
+}
+
+static nzk_status commit_ends(nzk_job *job, const nzk_run_seed *seed, nzk_error *error)
+{
+    nzk_manifest *manifest = &job->archive.manifest;
+    nzk_statement *statement = &manifest->statement;
+    uint32_t head = manifest->layer_count - 1;
+    nzk_status status = NZK_OK;
+    memcpy(statement->salt, seed->salt, sizeof statement->salt);
+    if (statement->private_prompt) {
+        job->prompt.blinder = seed->prompt_blinder;
+        status = nzk_commit_tokens(&statement->prompt_commitment, job->prompt.tokens,
+                                   job->prompt.length, &job->prompt.blinder, error);
+    }
+    if (status == NZK_OK)
+        status = nzk_boundary_blinder(&manifest->output_blinder, &job->provider->key, statement,
+                                      &job->prompt.blinder, head, false, error);
+    if (status == NZK_OK)
+        status = nzk_commit_tokens(&manifest->layers[head].boundary, statement->answer_tokens,
+                                   statement->answer_length, &manifest->output_blinder, error);
+    return status;
+}
+
+nzk_status nzk_job_seal(nzk_job *job, const nzk_run_seed *seed, nzk_error *error)
+{
+    nzk_manifest *manifest = &job->archive.manifest;
+    nzk_status status = nzk_manifest_start(manifest, job->provider->key.card, error);
+    /* First the ends: they complete the statement, from which the other blinders derive. */
+    if (status == NZK_OK)
+        status = commit_ends(job, seed, error);
+    status = nzk_team_agree(job->team, status, error);
+    if (status == NZK_OK)
+        status = commit_layers(job, error);
+    if (status != NZK_OK)
+        return status;
+    for (uint32_t layer = 0; layer + 1 < manifest->layer_count; layer++)
+        job->team->broadcast(&manifest->layers[layer], sizeof *manifest->layers,
+                             nzk_team_owner(job->team, layer, manifest->layer_count));
+    nzk_manifest_link(manifest);
+    return NZK_OK;
+}
