@@ -1,4 +1,4 @@
-"""A relation as one equation, and the linear form a + mu b + mu^2 L (docs/protocol.md)."""
+"""A relation as one equation, and the form a + mu b + mu^2 L (docs/protocol/format1.md)."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -57,7 +57,7 @@ def lines_with_room(matrix: Committed) -> int:
     return rows * in_a_row if rows > 1 else matrix.rows
 
 
-def segment_shapes(relation: Relation) -> list[tuple[int, int]]:
+def summand_shapes(relation: Relation) -> list[tuple[int, int]]:
     shapes = [
         (1, each.x.columns) if each.operation in ("matmul", "select") else each.x.shape
         for constraint in relation.constraints
@@ -67,22 +67,22 @@ def segment_shapes(relation: Relation) -> list[tuple[int, int]]:
 
 
 def inner_rounds(relation: Relation) -> int:
-    """I, the rounds that run within a segment."""
-    return max([1] + [digits(rows) + digits(columns) for rows, columns in segment_shapes(relation)])
+    """I, the rounds that run within a summand."""
+    return max([1] + [digits(rows) + digits(columns) for rows, columns in summand_shapes(relation)])
 
 
 def product_rounds(relation: Relation) -> int:
-    return inner_rounds(relation) + digits(len(segment_shapes(relation)))
+    return inner_rounds(relation) + digits(len(summand_shapes(relation)))
 
 
 class Equation:
-    """Adds a + mu b + mu^2 L to a form, one segment and one linear part after another."""
+    """Adds a + mu b + mu^2 L to a form, one summand and one linear part after another."""
 
     def __init__(self, relation: Relation, challenges: Challenges, form: Form) -> None:
         self.relation, self.drawn, self.form = relation, challenges, form
         self.inner_bits = 2 * inner_rounds(relation)
-        segments = len(segment_shapes(relation))
-        self.of_segment = iter(eq_vector(challenges.point[self.inner_bits :], segments))
+        summands = len(summand_shapes(relation))
+        self.of_summand = iter(eq_vector(challenges.point[self.inner_bits :], summands))
 
     def add_all(self) -> None:
         relation, mu = self.relation, self.drawn.mu
@@ -108,16 +108,16 @@ class Equation:
     def cell_weights(self, rows: int, columns: int, factor: int) -> Weights:
         return outer(powers(self.drawn.alpha, rows), powers(self.drawn.beta, columns), factor % Q)
 
-    def next_segment(self, rows: int, columns: int) -> tuple[list[int], list[int]]:
+    def next_summand(self, rows: int, columns: int) -> tuple[list[int], list[int]]:
         """eq(r, index of cell [i][j]) is the first list's i times the second's j."""
         point, column_bits = self.drawn.point, 2 * digits(columns)
         of_row = eq_vector(point[column_bits : self.inner_bits], rows)
         of_column = eq_vector(point[:column_bits], columns)
-        return scaled(of_row, next(self.of_segment)), of_column
+        return scaled(of_row, next(self.of_summand)), of_column
 
     def add_times(self, product: Product, f: int) -> None:
         rows, columns = product.x.shape
-        of_row, of_column = self.next_segment(rows, columns)
+        of_row, of_column = self.next_summand(rows, columns)
         r = powers(self.drawn.alpha, rows)
         s = powers(1 if product.summed else self.drawn.beta, columns)
         product.x.spread(self.form, outer(of_row, of_column))
@@ -126,7 +126,7 @@ class Equation:
     def add_summed_rows(self, product: Product, f: int, columns: int) -> list[int]:
         """A of a matmul or a select. Gives the weights of B's cells, mu included."""
         x = product.x
-        (of_row,), of_column = self.next_segment(1, columns)
+        (of_row,), of_column = self.next_summand(1, columns)
         r = powers(self.drawn.alpha, x.rows)
         x.spread(self.form, outer(r, of_column[: x.columns], f * of_row))
         return scaled(of_column, self.drawn.mu * of_row)
@@ -143,7 +143,7 @@ class Equation:
 
     def add_scores(self, product: Product, f: int) -> None:
         positions, columns = product.x.shape
-        of_row, of_column = self.next_segment(positions, columns)
+        of_row, of_column = self.next_summand(positions, columns)
         alpha = self.drawn.alpha
         heads = powers(self.drawn.beta, columns // product.head_size)
         s = [heads[c // product.head_size] for c in range(columns)]
@@ -155,7 +155,7 @@ class Equation:
 
     def add_mix(self, product: Product, f: int) -> None:
         positions, columns = product.y.shape
-        of_pair, of_head = self.next_segment(*product.x.shape)
+        of_pair, of_head = self.next_summand(*product.x.shape)
         alphas = powers(self.drawn.alpha, positions)
         r = [alphas[t] for t, _ in pairs(positions)]
         product.x.spread(self.form, outer(both(of_pair, r), of_head, f))
@@ -168,7 +168,7 @@ class Equation:
 
     def add_lookup(self, lookup: Lookup, omega: int, table_omega: int) -> None:
         keys, mu = lookup.planes[0], self.drawn.mu
-        of_a = outer(*self.next_segment(*keys.shape))
+        of_a = outer(*self.next_summand(*keys.shape))
         self.form.add_cells(replace(keys.cells, series=INVERSES), of_a)
         weights = self.cell_weights(*keys.shape, omega)
         of_b = {cell: mu * of_a[cell] * weight % Q for cell, weight in weights.items()}

@@ -1,4 +1,4 @@
-"""Where the planes lie in the committed rows (docs/protocol.md, "The layout")."""
+"""Where the planes lie in the committed rows (docs/protocol/format1.md, "The layout")."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Reads one layer's proof, and gives the point that must be the identity (docs/protocol.md)."""
+"""From a layer's proof to the point that must be the identity (docs/protocol/format1.md)."""
 
 from card import Card
 from curve import Point, Q, decode_point

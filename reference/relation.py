@@ -1,4 +1,4 @@
-"""The four lists of a relation, and the calls that append to them (docs/protocol.md)."""
+"""The four lists of a relation, and what appends to them (docs/protocol/format1.md, "Planes")."""
 
 from dataclasses import dataclass
 

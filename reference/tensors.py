@@ -1,4 +1,4 @@
-"""Tensors: matrices of polynomials in committed cells (docs/protocol.md, "Relations").
+"""Tensors: matrices of polynomials in committed cells (docs/protocol/relations.md).
 
 The verifier never knows a cell's value. All that it asks of a tensor is to `spread` a weight for
 each of its cells onto the committed cells that they are made of, which builds up a `Form`.
