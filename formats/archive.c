@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "formats/wrapping/container.h"
+
 void nzk_archive_free(nzk_archive *archive)
 {
     nzk_manifest_free(&archive->manifest);
@@ -11,6 +13,7 @@ void nzk_archive_free(nzk_archive *archive)
             nzk_bytes_free(&archive->proofs[layer][half]);
     for (size_t i = 0; i < NZK_MAX_TIMESTAMPS; i++)
         nzk_bytes_free(&archive->timestamps[i]);
+    nzk_bytes_free(&archive->joint_proof);
     nzk_card_free(archive->card);
     nzk_bytes_free(&archive->manifest_text);
     *archive = (nzk_archive){0};
@@ -18,19 +21,23 @@ void nzk_archive_free(nzk_archive *archive)
 
 size_t nzk_archive_covers(nzk_cover out[NZK_MAX_CLAIMS], const nzk_archive *archive)
 {
-    return nzk_cover_split(out, &archive->manifest, nzk_cover_of_all(&archive->manifest));
+    out[0] = nzk_cover_of_all(&archive->manifest);
+    return nzk_archive_is_joint(archive) ? 1 : nzk_cover_split(out, &archive->manifest, out[0]);
 }
 
 const nzk_bytes *nzk_archive_proof(const nzk_archive *archive, nzk_cover cover)
 {
-    const nzk_bytes *proof = &archive->proofs[cover.first_layer][cover.half];
-    return nzk_cover_is_joint(cover) || proof->data == NULL ? NULL : proof;
+    const nzk_bytes *proof = nzk_cover_is_joint(cover)
+                                 ? &archive->joint_proof
+                                 : &archive->proofs[cover.first_layer][cover.half];
+    return proof->data == NULL ? NULL : proof;
 }
 
 void nzk_archive_put_proof(nzk_archive *archive, nzk_cover cover, nzk_bytes *proof)
 {
     nzk_archive_drop_proofs(archive, cover);
-    archive->proofs[cover.first_layer][cover.half] = *proof;
+    *(nzk_cover_is_joint(cover) ? &archive->joint_proof
+                                : &archive->proofs[cover.first_layer][cover.half]) = *proof;
     *proof = (nzk_bytes){0};
 }
 
@@ -38,16 +45,37 @@ void nzk_archive_drop_proofs(nzk_archive *archive, nzk_cover cover)
 {
     nzk_cover singles[NZK_MAX_CLAIMS];
     size_t count = nzk_cover_split(singles, &archive->manifest, cover);
+    nzk_bytes_free(&archive->joint_proof);
     for (size_t i = 0; i < count; i++)
         nzk_bytes_free(&archive->proofs[singles[i].first_layer][singles[i].half]);
 }
 
+size_t nzk_proof_size_limit(uint32_t format)
+{
+    return format == 2 ? NZK_MAX_CONTAINER_SIZE : 1 << 20;
+}
+
+bool nzk_archive_is_joint(const nzk_archive *archive)
+{
+    return archive->joint_proof.data != NULL;
+}
+
+bool nzk_archive_has_claims(const nzk_archive *archive, nzk_cover cover)
+{
+    if (nzk_archive_is_joint(archive))
+        return true;
+    nzk_cover singles[NZK_MAX_CLAIMS];
+    size_t count = nzk_cover_split(singles, &archive->manifest, cover);
+    for (size_t i = 0; i < count; i++)
+        if (nzk_archive_proof(archive, singles[i]) == NULL)
+            return false;
+    return true;
+}
+
 bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer)
 {
-    nzk_half halves[2];
-    unsigned count = nzk_manifest_halves(halves, &archive->manifest, layer);
-    return archive->proofs[layer][halves[0]].data != NULL &&
-           archive->proofs[layer][halves[count - 1]].data != NULL;
+    return nzk_archive_has_claims(archive,
+                                  nzk_cover_of_claim(&archive->manifest, layer, NZK_WHOLE));
 }
 
 size_t nzk_archive_layer_size(const nzk_archive *archive, uint32_t layer)
@@ -62,7 +90,7 @@ bool nzk_archive_is_receipt(const nzk_archive *archive)
         for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++)
             if (archive->proofs[layer][half].data != NULL)
                 return false;
-    return true;
+    return !nzk_archive_is_joint(archive);
 }
 
 static size_t find_signer(const nzk_archive *archive, const nzk_signer *signer)

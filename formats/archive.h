@@ -6,7 +6,6 @@
 #include "formats/cover.h"
 
 enum {
-    NZK_MAX_PROOF_SIZE = 1 << 20,
     NZK_MAX_SIGNATURES = 64,
     NZK_MAX_TIMESTAMPS = 16,
     NZK_MAX_TIMESTAMP_SIZE = 1 << 16
@@ -27,7 +26,8 @@ typedef struct {
 typedef struct {
     nzk_manifest manifest;
     nzk_bytes proofs[NZK_MAX_LAYERS][3]; /* [layer][nzk_half]; absent while `data` is NULL */
-    nzk_card *card;                      /* NULL if thin */
+    nzk_bytes joint_proof;
+    nzk_card *card; /* NULL if thin */
     size_t signature_count;
     nzk_signature signatures[NZK_MAX_SIGNATURES];
     size_t timestamp_count;
@@ -66,9 +66,17 @@ void nzk_archive_put_proof(nzk_archive *archive, nzk_cover cover, nzk_bytes *pro
 /* Frees each proof that shares a claim with the cover. */
 void nzk_archive_drop_proofs(nzk_archive *archive, nzk_cover cover);
 
-/* True if the layer's proof, or both its halves, are there. */
+/* The most bytes that one proof may have. Format 2's grow with the text, so only the limit on the
+ * whole archive bounds them. */
+size_t nzk_proof_size_limit(uint32_t format);
+
+/* True if it holds a joint proof, and so no other. Only format 2 can. */
+bool nzk_archive_is_joint(const nzk_archive *archive);
+/* True if every claim under the cover is under a proof that is there. */
+bool nzk_archive_has_claims(const nzk_archive *archive, nzk_cover cover);
+/* The same for one layer: its proof, both its halves or a joint proof is there. */
 bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer);
-/* The bytes of the layer's proofs that are there. */
+/* The bytes of the proofs that cover this layer alone, so 0 beside a joint proof. */
 size_t nzk_archive_layer_size(const nzk_archive *archive, uint32_t layer);
 /* True if it holds no proof at all. */
 bool nzk_archive_is_receipt(const nzk_archive *archive);
@@ -87,8 +95,9 @@ nzk_status nzk_archive_put_signature(nzk_archive *archive, const nzk_signature *
 nzk_status nzk_archive_put_timestamp(nzk_archive *archive, const nzk_bytes *reply,
                                      nzk_error *error);
 
-/* Copies in the proofs, card, signatures and time stamps that `archive` lacks. NZK_BAD_INPUT,
- * naming what differs, unless the manifests are equal. */
+/* Copies in the proofs, card, signatures and time stamps that `archive` lacks. A joint proof
+ * is taken if any layer's is lacking, and then replaces the others. NZK_BAD_INPUT, naming what
+ * differs, unless the manifests are equal. */
 nzk_status nzk_archive_merge(nzk_archive *archive, const nzk_archive *other, nzk_error *error);
 
 #endif

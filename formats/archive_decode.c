@@ -7,10 +7,14 @@
 #include "formats/identify.h"
 #include "src/base/hex.h"
 
-void nzk_name_proof_member(char out[NZK_MEMBER_NAME_SIZE], uint32_t layer, nzk_half half)
+void nzk_name_proof_member(char out[NZK_MEMBER_NAME_SIZE], nzk_cover cover)
 {
     static const char *const infixes[] = {"", ".attention", ".mlp"};
-    (void)snprintf(out, NZK_MEMBER_NAME_SIZE, "proofs/%03u%s.bin", layer, infixes[half]);
+    if (nzk_cover_is_joint(cover))
+        (void)snprintf(out, NZK_MEMBER_NAME_SIZE, "proofs/joint.bin");
+    else
+        (void)snprintf(out, NZK_MEMBER_NAME_SIZE, "proofs/%03u%s.bin", cover.first_layer,
+                       infixes[cover.half]);
 }
 
 void nzk_name_signature_member(char out[NZK_MEMBER_NAME_SIZE], const nzk_signer *signer)
@@ -50,21 +54,39 @@ static nzk_status take_manifest(nzk_archive *out, nzk_container *container, nzk_
     return copy_member(&out->manifest_text, member, NZK_MAX_MANIFEST_SIZE, error);
 }
 
+static nzk_status take_proof(nzk_archive *out, nzk_container *container, nzk_cover cover,
+                             nzk_error *error)
+{
+    char name[NZK_MEMBER_NAME_SIZE];
+    nzk_name_proof_member(name, cover);
+    const nzk_member *member = nzk_container_take(container, name);
+    if (member == NULL)
+        return NZK_OK;
+    /* With two proofs of one claim, a verdict would depend on which of them was looked at. */
+    if (nzk_archive_is_joint(out))
+        return nzk_fail(
+            error, NZK_BAD_INPUT,
+            "%s stands beside proofs/joint.bin; an archive holds either a joint proof or "
+            "proofs by layer",
+            name);
+    nzk_bytes proof = {0};
+    nzk_status status =
+        copy_member(&proof, member, nzk_proof_size_limit(out->manifest.statement.format), error);
+    if (status == NZK_OK)
+        nzk_archive_put_proof(out, cover, &proof);
+    nzk_bytes_free(&proof);
+    return status;
+}
+
+/* A member that this does not take, such as a joint proof in format 1, is refused as unknown. */
 static nzk_status take_proofs(nzk_archive *out, nzk_container *container, nzk_error *error)
 {
-    nzk_status status = NZK_OK;
-    for (uint32_t layer = 0; layer < out->manifest.layer_count; layer++) {
-        nzk_half halves[2];
-        unsigned count = nzk_manifest_halves(halves, &out->manifest, layer);
-        for (unsigned i = 0; i < count && status == NZK_OK; i++) {
-            char name[NZK_MEMBER_NAME_SIZE];
-            nzk_name_proof_member(name, layer, halves[i]);
-            const nzk_member *member = nzk_container_take(container, name);
-            if (member != NULL)
-                status =
-                    copy_member(&out->proofs[layer][halves[i]], member, NZK_MAX_PROOF_SIZE, error);
-        }
-    }
+    nzk_cover all = nzk_cover_of_all(&out->manifest), singles[NZK_MAX_CLAIMS];
+    size_t count = nzk_cover_split(singles, &out->manifest, all);
+    nzk_status status =
+        out->manifest.statement.format == 2 ? take_proof(out, container, all, error) : NZK_OK;
+    for (size_t i = 0; i < count && status == NZK_OK; i++)
+        status = take_proof(out, container, singles[i], error);
     return status;
 }
 

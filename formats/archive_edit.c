@@ -67,6 +67,24 @@ static nzk_status merge_spelling(nzk_archive *archive, const nzk_archive *other,
     return status;
 }
 
+static nzk_status merge_proofs(nzk_archive *archive, const nzk_archive *other, nzk_error *error)
+{
+    nzk_cover covers[NZK_MAX_CLAIMS];
+    size_t count = nzk_archive_covers(covers, other);
+    nzk_status status = NZK_OK;
+    for (size_t i = 0; i < count && status == NZK_OK; i++) {
+        const nzk_bytes *proof = nzk_archive_proof(other, covers[i]);
+        if (proof == NULL || nzk_archive_has_claims(archive, covers[i]))
+            continue;
+        nzk_bytes copy = {0};
+        status = copy_bytes(&copy, proof, error);
+        if (status == NZK_OK)
+            nzk_archive_put_proof(archive, covers[i], &copy);
+        nzk_bytes_free(&copy);
+    }
+    return status;
+}
+
 nzk_status nzk_archive_merge(nzk_archive *archive, const nzk_archive *other, nzk_error *error)
 {
     if (nzk_manifest_compare(&archive->manifest, &other->manifest, error) != NZK_OK)
@@ -74,12 +92,8 @@ nzk_status nzk_archive_merge(nzk_archive *archive, const nzk_archive *other, nzk
     nzk_status status = is_attested(other) ? merge_spelling(archive, other, error) : NZK_OK;
     if (status == NZK_OK && archive->card == NULL)
         status = nzk_archive_repack(archive, other->card, error);
-    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
-        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF && status == NZK_OK; half++)
-            if (archive->proofs[layer][half].data == NULL &&
-                other->proofs[layer][half].data != NULL)
-                status =
-                    copy_bytes(&archive->proofs[layer][half], &other->proofs[layer][half], error);
+    if (status == NZK_OK)
+        status = merge_proofs(archive, other, error);
     for (size_t i = 0; i < other->signature_count && status == NZK_OK; i++)
         if (!nzk_archive_has_signer(archive, &other->signatures[i].signer))
             status = nzk_archive_put_signature(archive, &other->signatures[i], error);

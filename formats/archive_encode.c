@@ -29,17 +29,21 @@ static nzk_member *add_member(nzk_member *members, size_t *count, const void *da
 static nzk_status list_members(nzk_member *members, size_t *count, const nzk_archive *archive,
                                nzk_error *error)
 {
-    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++) {
-        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++) {
-            const nzk_bytes *proof = &archive->proofs[layer][half];
-            if (proof->size > NZK_MAX_PROOF_SIZE)
-                return nzk_fail(error, NZK_BAD_INPUT,
-                                "the proof of layer %u is larger than the limit of %d bytes", layer,
-                                NZK_MAX_PROOF_SIZE);
-            if (proof->data != NULL)
-                nzk_name_proof_member(add_member(members, count, proof->data, proof->size)->name,
-                                      layer, half);
-        }
+    uint32_t format = archive->manifest.statement.format;
+    if (format != 2 && nzk_archive_is_joint(archive))
+        return nzk_fail(error, NZK_BAD_INPUT, "format 1 has no joint proof");
+    nzk_cover covers[NZK_MAX_CLAIMS];
+    for (size_t i = 0, cover_count = nzk_archive_covers(covers, archive); i < cover_count; i++) {
+        const nzk_bytes *proof = nzk_archive_proof(archive, covers[i]);
+        if (proof == NULL)
+            continue;
+        /* Format 2's limit is the container's, which packing enforces. */
+        if (format != 2 && proof->size > nzk_proof_size_limit(format))
+            return nzk_fail(error, NZK_BAD_INPUT,
+                            "the proof of layer %u is larger than the limit of %zu bytes",
+                            covers[i].first_layer, nzk_proof_size_limit(format));
+        nzk_name_proof_member(add_member(members, count, proof->data, proof->size)->name,
+                              covers[i]);
     }
     for (size_t i = 0; i < archive->signature_count; i++) {
         const nzk_signature *signature = &archive->signatures[i];

@@ -5,7 +5,7 @@
 #include "formats/archive.h"
 #include "formats/wrapping/container.h"
 
-void nzk_name_proof_member(char out[NZK_MEMBER_NAME_SIZE], uint32_t layer, nzk_half half);
+void nzk_name_proof_member(char out[NZK_MEMBER_NAME_SIZE], nzk_cover cover);
 void nzk_name_signature_member(char out[NZK_MEMBER_NAME_SIZE], const nzk_signer *signer);
 void nzk_name_timestamp_member(char out[NZK_MEMBER_NAME_SIZE], size_t index);
 

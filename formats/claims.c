@@ -20,7 +20,7 @@ nzk_status nzk_manifest_start(nzk_manifest *manifest, const nzk_card *card, nzk_
 
 void nzk_chain_recompute(nzk_digest *out, const nzk_manifest *manifest)
 {
-    nzk_digest digest = nzk_chain_start();
+    nzk_digest digest = nzk_chain_start_of(manifest->statement.format);
     for (uint32_t layer = 0; layer < manifest->layer_count; layer++) {
         digest = nzk_chain_link(&digest, &manifest->layers[layer].boundary, layer);
         out[layer] = digest;
@@ -58,7 +58,7 @@ nzk_status nzk_claim_build(nzk_layer_claim *out, const nzk_manifest *manifest, c
         .input = layer == 0 ? manifest->statement.prompt_commitment : own[-1].boundary,
         .middle = own->middle,
         .output = own->boundary,
-        .chain_before = layer == 0 ? nzk_chain_start() : own[-1].chain,
+        .chain_before = layer == 0 ? nzk_chain_start_of(manifest->statement.format) : own[-1].chain,
         .chain_after = own->chain,
     };
     return NZK_OK;

@@ -17,7 +17,7 @@ typedef struct {
     uint32_t first_position, position_count; /* of the tokens that the model reads */
 } nzk_cover;
 
-/* The cover of one claim. `half` is one that nzk_manifest_halves gives for the layer. */
+/* The cover of one claim, if `half` is one that nzk_manifest_halves gives for the layer. */
 nzk_cover nzk_cover_of_claim(const nzk_manifest *manifest, uint32_t layer, nzk_half half);
 
 /* The cover of a joint proof: every claim of the manifest. */

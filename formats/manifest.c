@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "formats/versions.h"
+#include "src/statement/labels.h"
 #include "src/statement/settings.h"
 
 nzk_layer_kind nzk_manifest_kind(const nzk_manifest *manifest, uint32_t layer)
@@ -83,6 +84,22 @@ static nzk_stop read_stop(nzk_yaml *yaml, const nzk_yaml_node *node)
     return NZK_STOP_LIMIT;
 }
 
+static void read_labels(nzk_statement *out, nzk_yaml *yaml, const nzk_yaml_node *node)
+{
+    nzk_error fault;
+    const nzk_yaml_node *id = nzk_yaml_find(yaml, node, "id");
+    if (id != NULL && nzk_statement_set_id(out, nzk_yaml_word(yaml, id), &fault) != NZK_OK)
+        nzk_yaml_refuse(yaml, id, "%s", fault.message);
+    const nzk_yaml_node *time = nzk_yaml_find(yaml, node, "claimed_time");
+    const char *text = nzk_yaml_word(yaml, time);
+    if (time == NULL)
+        nzk_yaml_refuse(yaml, node, "the key \"claimed_time\" is missing, which format 2 needs");
+    else if (nzk_claimed_time_check(text, &fault) != NZK_OK)
+        nzk_yaml_refuse(yaml, time, "%s", fault.message);
+    else
+        memcpy(out->claimed_time, text, sizeof out->claimed_time);
+}
+
 static void read_statement(nzk_statement *out, nzk_yaml *yaml, const nzk_yaml_node *node)
 {
     read_prompt(out, yaml, node);
@@ -96,6 +113,9 @@ static void read_statement(nzk_statement *out, nzk_yaml *yaml, const nzk_yaml_no
     out->stop = read_stop(yaml, nzk_yaml_get(yaml, node, "stop"));
     out->split = nzk_yaml_flag(yaml, nzk_yaml_get(yaml, node, "split"));
     nzk_yaml_hex(out->salt, sizeof out->salt, yaml, nzk_yaml_get(yaml, node, "salt"));
+    /* In format 1 nothing takes these keys, so they are refused as unknown. */
+    if (out->format == 2)
+        read_labels(out, yaml, node);
 }
 
 static void read_layer(nzk_manifest *out, uint32_t index, nzk_yaml *yaml, const nzk_yaml_node *node)

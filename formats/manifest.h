@@ -10,8 +10,11 @@ enum {
 };
 
 typedef struct {
-    nzk_encoded_point boundary; /* B_layer; the bytes may not be a point */
-    nzk_encoded_point middle;   /* of a block in a split statement; otherwise zeros */
+    /* B_layer. In format 1 it should be a point, which decoding does not check. In format 2 only
+     * the last layer's should; the other boundaries and the middles are digests of rows of points.
+     */
+    nzk_encoded_point boundary;
+    nzk_encoded_point middle; /* of a block in a split statement; otherwise zeros */
     nzk_digest chain;
     nzk_merkle_path path;
 } nzk_manifest_layer;

@@ -1,8 +1,20 @@
 /* From a manifest to the text of manifest.yaml. */
+#include <string.h>
+
 #include "formats/manifest.h"
-#include "formats/versions.h"
+#include "formats/wrapping/yaml.h"
 #include "src/base/text.h"
+#include "src/statement/labels.h"
 #include "src/statement/settings.h"
+
+static void put_label(nzk_bytes *out, const char *key, const char *text)
+{
+    if (text[0] == 0)
+        return;
+    nzk_bytes_printf(out, "  %s: ", key);
+    nzk_yaml_append_quoted(out, text, strlen(text));
+    nzk_bytes_append(out, "\n", 1);
+}
 
 static void put_statement(nzk_bytes *out, const nzk_statement *statement)
 {
@@ -28,6 +40,8 @@ static void put_statement(nzk_bytes *out, const nzk_statement *statement)
     nzk_bytes_printf(out, "  stop: %s\n", nzk_stop_name(statement->stop));
     nzk_yaml_put_flag(out, "  split: ", statement->split);
     nzk_yaml_put_hex(out, "  salt: ", statement->salt, sizeof statement->salt);
+    put_label(out, "id", statement->id);
+    put_label(out, "claimed_time", statement->claimed_time);
 }
 
 static void put_layer(nzk_bytes *out, const nzk_manifest *manifest, uint32_t index)
@@ -53,14 +67,25 @@ static nzk_status check_text(const nzk_bytes *text, const char *name, nzk_error 
     return NZK_OK;
 }
 
+static nzk_status check_labels(const nzk_statement *statement, nzk_error *error)
+{
+    if (statement->format != 2 && (statement->id[0] != 0 || statement->claimed_time[0] != 0))
+        return nzk_fail(error, NZK_BAD_INPUT, "format 1 has no place for an id or a claimed time");
+    if (statement->id[0] != 0 && nzk_id_check(statement->id, error) != NZK_OK)
+        return NZK_BAD_INPUT;
+    return statement->format == 2 ? nzk_claimed_time_check(statement->claimed_time, error) : NZK_OK;
+}
+
 nzk_status nzk_manifest_encode(nzk_bytes *out, const nzk_manifest *manifest, nzk_error *error)
 {
     nzk_status status = check_text(&manifest->statement.prompt, "prompt", error);
     if (status == NZK_OK)
         status = check_text(&manifest->statement.answer, "answer", error);
+    if (status == NZK_OK)
+        status = check_labels(&manifest->statement, error);
     if (status != NZK_OK)
         return status;
-    nzk_bytes_printf(out, "format: %d\n", NZK_ARCHIVE_FORMAT);
+    nzk_bytes_printf(out, "format: %d\n", manifest->statement.format == 2 ? 2 : 1);
     nzk_yaml_put_hex(out, "model_id: ", &manifest->model_id, sizeof manifest->model_id);
     put_statement(out, &manifest->statement);
     nzk_yaml_put_field_element(out, "output_blinder: ", &manifest->output_blinder);

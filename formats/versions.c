@@ -6,8 +6,8 @@
 nzk_status nzk_format_too_new(nzk_error *error, uint64_t found, uint32_t newest)
 {
     return nzk_fail(error, NZK_BAD_INPUT,
-                    "this is format %" PRIu64 ", which needs a newer nzk; this one reads format %u",
-                    found, newest);
+                    "this is format %" PRIu64 ", which needs a newer nzk; this one reads %s %u",
+                    found, newest == 1 ? "format" : "formats 1 to", newest);
 }
 
 uint32_t nzk_yaml_format(nzk_yaml *yaml, uint32_t newest)

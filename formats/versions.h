@@ -7,7 +7,7 @@
 
 /* The newest format of each kind. A reader takes every format from 1 up to it. */
 enum {
-    NZK_ARCHIVE_FORMAT = 1, /* in manifest.yaml */
+    NZK_ARCHIVE_FORMAT = 2, /* in manifest.yaml */
     NZK_CARD_FORMAT = 1,    /* in model/description.yaml, inside an archive too */
     NZK_CHALLENGE_FORMAT = 1,
     NZK_OPENING_FORMAT = 1,

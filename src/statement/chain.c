@@ -5,15 +5,17 @@
 #include "src/commit/pedersen.h"
 #include "src/statement/tags.h"
 
-nzk_digest nzk_chain_start(void)
+nzk_digest nzk_chain_start_of(uint32_t format)
 {
-    return nzk_sha256(NZK_TAG_CHAIN, strlen(NZK_TAG_CHAIN));
+    const char *tag = format == 2 ? NZK_TAG_CHAIN_2 : NZK_TAG_CHAIN;
+    return nzk_sha256(tag, strlen(tag));
 }
 
 nzk_digest nzk_chain_link(const nzk_digest *before, const nzk_encoded_point *boundary,
                           uint32_t layer)
 {
-    /* The paper's 33 bytes: x, then y's parity in a byte of its own. */
+    /* The paper's 33 bytes: x, then y's parity in a byte of its own. Format 2's digests take
+     * the same form, which loses no bit of them. */
     uint8_t point[33];
     memcpy(point, boundary->bytes, sizeof boundary->bytes);
     point[32] = point[31] >> 7;

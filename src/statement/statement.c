@@ -14,7 +14,7 @@ nzk_digest nzk_statement_digest(const nzk_statement *statement)
 {
     nzk_hasher hasher;
     nzk_hash_start(&hasher);
-    nzk_hash_add_tag(&hasher, NZK_TAG_STATEMENT);
+    nzk_hash_add_tag(&hasher, statement->format == 2 ? NZK_TAG_STATEMENT_2 : NZK_TAG_STATEMENT);
     nzk_hash_add_u32(&hasher, statement->private_prompt);
     nzk_hash_add_u32(&hasher, statement->prompt_length);
     if (statement->private_prompt) {
@@ -32,6 +32,10 @@ nzk_digest nzk_statement_digest(const nzk_statement *statement)
     nzk_hash_add_u32(&hasher, statement->stop);
     nzk_hash_add_u32(&hasher, statement->split);
     nzk_hash_add(&hasher, statement->salt, sizeof statement->salt);
+    if (statement->format == 2) {
+        nzk_hash_add_sized(&hasher, statement->id, strlen(statement->id));
+        nzk_hash_add_sized(&hasher, statement->claimed_time, strlen(statement->claimed_time));
+    }
     return nzk_hash_finish(&hasher);
 }
 

@@ -8,6 +8,8 @@
 
 enum {
     NZK_FORMAT_VERSION = 1,
+    NZK_MAX_ID = 256, /* bytes */
+    NZK_TIME_TEXT = sizeof "2026-03-01T09:30:00Z",
     NZK_NONCE_MIN = 16,
     NZK_NONCE_MAX = 64,
     NZK_MAX_TOKENS = 8192,  /* prompt and answer together */
@@ -30,7 +32,7 @@ typedef struct {
 
 /* Owns its arrays. */
 typedef struct {
-    uint32_t format; /* of the archive and its proofs */
+    uint32_t format; /* of the archive and its proofs: 1 or 2 */
     bool private_prompt;
     nzk_encoded_point prompt_commitment; /* B_-1, to the token ids; if private */
     uint32_t prompt_length;
@@ -43,15 +45,19 @@ typedef struct {
     nzk_stop stop;
     bool split;       /* blocks are proved as attention and MLP */
     uint8_t salt[32]; /* fresh for each run; the boundaries' blinders derive from it */
+
+    /* Empty in format 1. Both are only what the provider says, and no answer depends on them. */
+    char id[NZK_MAX_ID + 1];          /* the request's, or empty; see labels.h */
+    char claimed_time[NZK_TIME_TEXT]; /* when the answer was given */
 } nzk_statement;
 
-/* Covers every field. */
+/* Covers every field; the format decides the tag. docs/format.md, "The statement". */
 nzk_digest nzk_statement_digest(const nzk_statement *statement);
 
 void nzk_statement_free(nzk_statement *statement);
 
-/* The tokens that the model reads: all but the answer's last. Every boundary but the last holds
- * this many lines of `width` integers. */
+/* The tokens that the model reads: all but the answer's last. A boundary holds at most this many
+ * lines of `width` integers. */
 static inline uint32_t nzk_statement_positions(const nzk_statement *statement)
 {
     return statement->prompt_length + statement->answer_length - 1;

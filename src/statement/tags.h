@@ -14,6 +14,12 @@
 #define NZK_TAG_WEIGHT_BLINDER "NanoZK/1/weight-blinder"
 #define NZK_TAG_BOUNDARY_BLINDER "NanoZK/1/boundary-blinder"
 
+/* An archive of format 2 takes these in place of their namesakes. Cards, keys and challenges keep
+ * the tags above, since their own format is still 1. */
+#define NZK_TAG_STATEMENT_2 "NanoZK/2/statement"
+#define NZK_TAG_CHAIN_2 "NanoZK/2/chain"
+#define NZK_TAG_BOUNDARY_BLINDER_2 "NanoZK/2/boundary-blinder"
+
 static inline void nzk_hash_add_tag(nzk_hasher *hasher, const char *tag)
 {
     nzk_hash_add_sized(hasher, tag, strlen(tag));

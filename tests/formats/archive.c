@@ -54,10 +54,12 @@ static void the_largest_archive_reads_back(void **state)
         assert_ok(nzk_archive_put_signature(&archive, &signature, &error), &error);
     assert_fails(nzk_archive_put_signature(&archive, &signature, &error), NZK_BAD_INPUT, &error,
                  "limit of 64");
-    for (uint32_t i = 0; i < NZK_MAX_TIMESTAMPS; i++)
-        assert_ok(nzk_archive_put_timestamp(&archive, &archive.proofs[i + 1][1], &error), &error);
-    assert_fails(nzk_archive_put_timestamp(&archive, &archive.proofs[0][0], &error), NZK_BAD_INPUT,
-                 &error, "limit of 16");
+    uint32_t number = 0;
+    const nzk_bytes stamp = {.data = (uint8_t *)&number, .size = sizeof number};
+    for (; number < NZK_MAX_TIMESTAMPS; number++)
+        assert_ok(nzk_archive_put_timestamp(&archive, &stamp, &error), &error);
+    assert_fails(nzk_archive_put_timestamp(&archive, &stamp, &error), NZK_BAD_INPUT, &error,
+                 "limit of 16");
     assert_ok(nzk_archive_write(test_temp_path("large.nzk"), &archive, &error), &error);
     assert_file_holds(test_temp_path("large.nzk"), &archive);
     nzk_archive_free(&archive);
@@ -107,8 +109,8 @@ static void merged_parts_give_the_whole(void **state)
     sample_archive(&whole, SAMPLE_SPLIT);
     sample_archive(&first, SAMPLE_SPLIT | SAMPLE_THIN);
     sample_archive(&second, SAMPLE_SPLIT);
-    nzk_bytes_free(&first.proofs[1][NZK_MLP_HALF]);
-    nzk_bytes_free(&second.proofs[3][NZK_WHOLE]);
+    nzk_archive_drop_proofs(&first, nzk_cover_of_claim(&first.manifest, 1, NZK_MLP_HALF));
+    nzk_archive_drop_proofs(&second, nzk_cover_of_claim(&second.manifest, 3, NZK_WHOLE));
     assert_false(nzk_archive_has_layer(&first, 1));
     assert_ok(nzk_archive_merge(&first, &second, &error), &error);
     assert_true(nzk_archive_has_layer(&first, 1));
@@ -244,7 +246,9 @@ static const repacking repackings[] = {
     {"huge proof", "head -c 1048577 /dev/zero >proofs/000.bin; " PACK ".",
      "proofs/000.bin is larger than the limit"},
     {"newer format", "sed -i 's/^format: 1/format: 7/' manifest.yaml; echo >novelty; " PACK ".",
-     "format 7, which needs a newer nzk; this one reads format 1"},
+     "format 7, which needs a newer nzk; this one reads formats 1 to 2"},
+    {"joint proof in format 1", "echo >proofs/joint.bin; " PACK ".",
+     "unknown member \"proofs/joint.bin\""},
     {"not compressed", "tar -cf ../out.nzk .", "pack it with `tar --zstd`"},
     {"zstd of something else", "cat manifest.yaml" SQUEEZE, "no plain tar header"},
 };

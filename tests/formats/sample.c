@@ -7,6 +7,7 @@
 
 #include "formats/claims.h"
 #include "src/base/hex.h"
+#include "src/statement/labels.h"
 
 nzk_description sample_description(nzk_architecture architecture, uint32_t blocks)
 {
@@ -77,6 +78,18 @@ static void fill_statement(nzk_statement *out, test_random *random, unsigned fla
     memset(out->settings.nonce, 0xAB, out->settings.nonce_size);
     out->split = (flags & SAMPLE_SPLIT) != 0;
     memset(out->salt, 0xCD, sizeof out->salt);
+    out->format = (flags & SAMPLE_FORMAT_2) != 0 ? 2 : 1;
+    if (out->format == 2) {
+        assert_int_equal(nzk_statement_set_id(out, "claim-17", NULL), NZK_OK);
+        assert_int_equal(nzk_statement_set_time(out, 1772357400, NULL), NZK_OK);
+    }
+}
+
+void sample_proof(nzk_archive *archive, nzk_cover cover, const void *data, size_t size)
+{
+    nzk_bytes proof = {0};
+    nzk_bytes_append(&proof, data, size);
+    nzk_archive_put_proof(archive, cover, &proof);
 }
 
 void sample_archive_of(nzk_archive *out, const nzk_card *card, unsigned flags)
@@ -99,9 +112,12 @@ void sample_archive_of(nzk_archive *out, const nzk_card *card, unsigned flags)
             uint8_t proof[SAMPLE_PROOF_SIZE];
             test_random_bytes(&random, proof, sizeof proof);
             if ((flags & SAMPLE_RECEIPT) == 0)
-                nzk_bytes_append(&out->proofs[index][halves[i]], proof, sizeof proof);
+                sample_proof(out, nzk_cover_of_claim(manifest, index, halves[i]), proof,
+                             sizeof proof);
         }
     }
+    if ((flags & (SAMPLE_JOINT | SAMPLE_RECEIPT)) == SAMPLE_JOINT)
+        sample_proof(out, nzk_cover_of_all(manifest), "joint", 5);
     nzk_manifest_link(manifest);
 }
 

@@ -16,11 +16,15 @@ enum {
     SAMPLE_PRIVATE = 2,
     SAMPLE_THIN = 4,
     SAMPLE_RECEIPT = 8,
+    SAMPLE_FORMAT_2 = 16,
+    SAMPLE_JOINT = 32, /* only with SAMPLE_FORMAT_2 */
     SAMPLE_PROOF_SIZE = 96
 };
 
 void sample_archive_of(nzk_archive *out, const nzk_card *card, unsigned flags);
 void sample_archive(nzk_archive *out, unsigned flags);
+/* Puts in a copy of the bytes. */
+void sample_proof(nzk_archive *archive, nzk_cover cover, const void *data, size_t size);
 
 /* 32 bytes, and a field element as it is stored, against hex digits. */
 void assert_hex(const void *bytes, const char *expected);
