@@ -169,7 +169,7 @@ static void read_zeros(const nzk_layer_claim *claim)
     }
     require(size <= sizeof zeros);
     nzk_opening *opening;
-    assert_ok(nzk1_read_proof(&opening, claim, zeros, size, &error), &error);
+    assert_ok(nzk1_read_layer(&opening, claim, zeros, size, 8192, &error), &error);
 }
 
 static nzk_digest digest_of(const nzk_description *description, text sizes)
@@ -233,7 +233,6 @@ static void relations_and_layouts_are_as_they_were(void **state)
 
 int main(void)
 {
-    setenv("NZK_PROOF_MEMORY", "8192", 1);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(descriptions_encode_as_they_did),
         cmocka_unit_test(relations_and_layouts_are_as_they_were),
