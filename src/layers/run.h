@@ -1,6 +1,7 @@
 /* The integer program, one layer at a time. It is the code that states the relations, with the
- * constraints left out, so what runs is what is proved. A value outside its format is
- * NZK_BAD_INPUT, with a message that names the layer, the tensor and the option that widens it. */
+ * constraints left out, so what runs is what is proved. Only the softmax has a shortcut, in
+ * run_attention.h. A value outside its format is NZK_BAD_INPUT, with a message that names the
+ * layer, the tensor and the option that widens it. */
 #ifndef NZK_LAYERS_RUN_H
 #define NZK_LAYERS_RUN_H
 
@@ -29,7 +30,7 @@ nzk_status nzk_run_embedding(int64_t *output, const nzk_layer_run *run, const ui
                              size_t first_position, size_t count, nzk_error *error);
 
 /* Runs the next `count` positions and adds them to the cache. `middle`, the stream after
- * attention, may be NULL. */
+ * attention, may be NULL. Neither result may overlap the input. */
 nzk_status nzk_run_block(int64_t *output, int64_t *middle, const nzk_layer_run *run,
                          nzk_kv_cache *cache, const int64_t *input, size_t count, nzk_error *error);
 
