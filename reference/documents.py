@@ -140,5 +140,8 @@ def read_document(data: bytes, name: str, limit: int) -> Node:
         raise Malformed(f"{name}: {' '.join(str(error).split())}") from error
     well_formed("format" in root.mapping(), f"{name} lacks format")
     version = root.mapping()["format"].number(1)
-    well_formed(version == 1, f"{name} has format {version}, and this verifier reads format 1")
+    well_formed(
+        version == 1,
+        f"{name} has format {version}, which this verifier cannot check: it reads only format 1",
+    )
     return root

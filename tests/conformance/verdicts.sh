@@ -61,6 +61,19 @@ test_the_second_verifier_has_the_words_and_exit_codes_of_nzk() {
     assert_contains "$out" PARTIAL
 }
 
+# The stored newer-format.nzk is format 1 under the number 2. This one is too new for both.
+test_a_format_that_is_too_new_is_an_error() {
+    mkdir members
+    tar --zstd -xf "$here/format1/gpt2.nzk" -C members
+    sed -i 's/^format: 1$/format: 3/' members/manifest.yaml
+    tar --zstd -cf new.nzk -C members .
+    expect 2 nzk verify new.nzk --model "$here/format1/gpt2.card"
+    assert_contains "$out$err" "format 3, which needs a newer nzk"
+    need_second_verifier
+    expect_error "format 3, which this verifier cannot check" \
+        python3 "$NZK_SOURCE/reference/verify.py" new.nzk --model "$here/format1/gpt2.card"
+}
+
 test_every_archive_is_in_the_table() {
     local archive
     for archive in "$here"/format1/*.nzk; do

@@ -62,8 +62,21 @@ static nzk_bytes as_container(const uint8_t *data, size_t size)
     return file;
 }
 
+/* Each claim is under exactly one cover. */
+static void check_covers(const nzk_archive *archive)
+{
+    const nzk_manifest *manifest = &archive->manifest;
+    nzk_cover covers[NZK_MAX_CLAIMS];
+    size_t claims = 0, count = nzk_archive_covers(covers, archive);
+    for (size_t i = 0; i < count; i++)
+        claims += nzk_cover_claim_count(manifest, covers[i]);
+    fuzz_expect(claims == nzk_cover_claim_count(manifest, nzk_cover_of_all(manifest)));
+    fuzz_expect(manifest->statement.format == 2 || !nzk_archive_is_joint(archive));
+}
+
 static void use_archive(const nzk_archive *archive)
 {
+    check_covers(archive);
     nzk_error error;
     nzk_timestamp stamp;
     const nzk_bytes *text = &archive->manifest_text;
