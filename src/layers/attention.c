@@ -55,8 +55,10 @@ static nzk_fixed rotate(nzk_builder *builder, const char *name, nzk_fixed x, rot
     nzk_tensor *cosines = nzk_gather(relation, by.cosines, rows, last, columns, element);
     nzk_tensor *sines = nzk_gather(relation, by.sines, rows, last, columns, element);
     nzk_tensor *partners = nzk_gather(relation, x.tensor, rows, NZK_SAME, columns, partner);
-    nzk_tensor *turned = nzk_sum(relation, 0, {1, nzk_product(relation, x.tensor, cosines)},
-                                 {1, nzk_product(relation, partners, sines)});
+    /* The order in which products are made is part of a proof, so each has a statement. */
+    nzk_tensor *straight = nzk_product(relation, x.tensor, cosines);
+    nzk_tensor *crossed = nzk_product(relation, partners, sines);
+    nzk_tensor *turned = nzk_sum(relation, 0, {1, straight}, {1, crossed});
     return nzk_round(builder, name, (nzk_fixed){turned, x.fraction + NZK_ROTARY_FRACTION},
                      NZK_NUMBER_ROTATED);
 }

@@ -184,7 +184,8 @@ static void a_boundary_off_the_curve_is_refused(void **state)
     memset(&trial.claim.input, 0xff, sizeof trial.claim.input);
     nzk_opening *opening;
     nzk_error error;
-    assert_fails(nzk1_read_proof(&opening, &trial.claim, proof.data, proof.size, &error),
+    assert_fails(nzk1_read_layer(&opening, &trial.claim, proof.data, proof.size,
+                                 NZK_DEFAULT_PROOF_MIB, &error),
                  NZK_REJECTED, &error, "boundary commitment is not a point");
     nzk_bytes_free(&proof);
     small_model_free(model);
@@ -209,8 +210,8 @@ static void a_claim_too_costly_to_check_is_refused_at_once(void **state)
         size += sections[i].size;
     require(size <= sizeof zeros);
     nzk_opening *opening;
-    assert_fails(nzk1_read_proof(&opening, &claim, zeros, size, &error), NZK_BAD_INPUT, &error,
-                 "set NZK_PROOF_MEMORY=");
+    assert_fails(nzk1_read_layer(&opening, &claim, zeros, size, NZK_DEFAULT_PROOF_MIB, &error),
+                 NZK_BAD_INPUT, &error, "set NZK_PROOF_MEMORY=");
 }
 
 int main(void)

@@ -233,7 +233,8 @@ bool small_proof_verifies(const nzk_layer_claim *claim, const nzk_bytes *proof)
     nzk_opening *opening = NULL;
     nzk_error error;
     bool holds = false;
-    nzk_status status = nzk1_read_proof(&opening, claim, proof->data, proof->size, &error);
+    nzk_status status =
+        nzk1_read_layer(&opening, claim, proof->data, proof->size, NZK_DEFAULT_PROOF_MIB, &error);
     if (status == NZK_REJECTED)
         return false;
     assert_ok(status, &error);

@@ -2,6 +2,7 @@
 #ifndef NZK_TESTS_LAYERS_SMALL_MODEL_H
 #define NZK_TESTS_LAYERS_SMALL_MODEL_H
 
+#include "src/base/proof_memory.h"
 #include "src/proof1/prover/layer.h"
 #include "tests/support/support.h"
 
