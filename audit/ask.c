@@ -1,36 +1,28 @@
 /* Choosing the proofs to check. */
 #include <string.h>
 
-#include "audit/engine.h"
+#include "audit/internal.h"
 
 static void begin(nzk_audit *audit)
 {
     nzk_audit_lock(audit);
-    audit->engine->problem.message[0] = 0;
+    audit->inner->item.trouble.message[0] = 0;
 }
 
 static void end(nzk_audit *audit)
 {
-    nzk_audit_conclude(audit);
+    nzk_audit_refresh(audit);
     nzk_audit_unlock(audit);
 }
 
 static void ask(nzk_audit *audit, uint32_t index, nzk_half half)
 {
-    for (size_t i = 0; index < audit->layer_count && i < audit->layers[index].proof_count; i++) {
-        nzk_audit_proof *proof = &audit->layers[index].proofs[i];
-        if (half != NZK_WHOLE && half != proof->half)
-            continue;
-        proof->asked = true;
-        if (proof->state == NZK_STATE_SKIPPED)
-            proof->state = NZK_STATE_RUNNING;
-    }
+    nzk_case_ask(&audit->inner->item, index, 1, half);
 }
 
 static void ask_all(nzk_audit *audit)
 {
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        ask(audit, layer, NZK_WHOLE);
+    nzk_case_ask(&audit->inner->item, 0, audit->layer_count, NZK_WHOLE);
 }
 
 static void ask_triage(nzk_audit *audit, const nzk_triage *triage)
@@ -38,8 +30,8 @@ static void ask_triage(nzk_audit *audit, const nzk_triage *triage)
     for (uint32_t layer = 0; layer < audit->layer_count; layer++)
         if (audit->layers[layer].kind != NZK_BLOCK || triage->chosen[layer - 1])
             ask(audit, layer, NZK_WHOLE);
-    audit->engine->triage = *triage;
-    audit->triage = &audit->engine->triage;
+    audit->inner->triage = *triage;
+    audit->triage = &audit->inner->triage;
 }
 
 void nzk_audit_ask_all(nzk_audit *audit)
@@ -65,7 +57,7 @@ void nzk_audit_ask_triage(nzk_audit *audit, const nzk_triage *triage)
 
 static nzk_status check_scores_fit(const nzk_audit *audit, nzk_error *error)
 {
-    const nzk_auditor *auditor = audit->engine->auditor;
+    const nzk_auditor *auditor = audit->inner->auditor;
     if (auditor->options.fisher == NULL || audit->scores_from == NZK_SCORES_AUDITOR)
         return NZK_OK;
     return nzk_fail(error, NZK_BAD_INPUT, "--fisher: %s has %u scores, and the model has %u blocks",
@@ -82,7 +74,7 @@ nzk_status nzk_audit_plan(nzk_triage *out, const nzk_audit *audit, nzk_triage_mo
         return status;
     const double *scores = NULL;
     if (audit->scores_from == NZK_SCORES_AUDITOR)
-        scores = audit->engine->auditor->scores.values;
+        scores = audit->inner->auditor->scores.values;
     if (audit->scores_from == NZK_SCORES_PROVIDER)
         scores = audit->description->fisher;
     return nzk_triage_plan(out, mode, budget, scores, audit->layer_count - 2, error);
@@ -91,7 +83,7 @@ nzk_status nzk_audit_plan(nzk_triage *out, const nzk_audit *audit, nzk_triage_mo
 static nzk_status plan_with_seed(nzk_triage *out, const nzk_audit *audit, uint64_t seed,
                                  nzk_error *error)
 {
-    const nzk_auditor *auditor = audit->engine->auditor;
+    const nzk_auditor *auditor = audit->inner->auditor;
     const nzk_audit_options *options = &auditor->options;
     uint32_t blocks = audit->layer_count - 2;
     nzk_triage_mode mode =
@@ -156,7 +148,7 @@ static nzk_status check_list_fits(const nzk_audit *audit, const nzk_layer_list *
         if (layer >= audit->layer_count && (halves || list->asked[layer][NZK_WHOLE]))
             return nzk_fail(error, NZK_BAD_INPUT, "--layers: the last layer is %u, not %u",
                             audit->layer_count - 1, layer);
-        if (halves && audit->layers[layer].proof_count != 2)
+        if (halves && !audit->layers[layer].split)
             return nzk_fail(error, NZK_BAD_INPUT, "--layers: layer %u is not proved in halves",
                             layer);
     }
@@ -175,9 +167,9 @@ static nzk_status ask_list(nzk_audit *audit, const nzk_layer_list *list, nzk_err
 
 static nzk_status ask_as_told(nzk_audit *audit, uint64_t seed, nzk_error *error)
 {
-    const nzk_auditor *auditor = audit->engine->auditor;
-    if (audit->engine->terms.challenge_path != NULL)
-        ask_challenge(audit, &audit->engine->terms.challenge);
+    const nzk_auditor *auditor = audit->inner->auditor;
+    if (audit->inner->mandate.challenge_path != NULL)
+        ask_challenge(audit, &audit->inner->mandate.challenge);
     else if (auditor->options.budget != NULL)
         return ask_budget(audit, seed, error);
     else if (auditor->options.layers != NULL)
@@ -193,7 +185,7 @@ void nzk_audit_ask_with_seed(nzk_audit *audit, uint64_t seed)
     begin(audit);
     if (audit->statement != NULL &&
         (check_scores_fit(audit, &error) != NZK_OK || ask_as_told(audit, seed, &error) != NZK_OK))
-        audit->engine->problem = error;
+        audit->inner->item.trouble = error;
     end(audit);
 }
 
@@ -206,6 +198,6 @@ void nzk_audit_ask_as_told(nzk_audit *audit)
         return;
     }
     begin(audit);
-    audit->engine->problem = error;
+    audit->inner->item.trouble = error;
     end(audit);
 }

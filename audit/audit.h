@@ -1,11 +1,12 @@
-/* The audit of one archive: the one engine behind nzk, nzk-console and libnzk.
+/* The audit of one archive: a session on the verifier of audit/verify/, which nzk, nzk-console and
+ * libnzk all use. It adds files, threads, triage and words, and decides nothing.
  *
  *     nzk_audit_open    reads the archive and makes the quick checks
  *     nzk_audit_ask_*   says which proofs to check; what is asked adds up
  *     nzk_audits_run    checks them, and C4; results add up over runs
  *
  * One thread at a time asks and runs. Others may read the audit meanwhile, and call the functions
- * that take it as const, between nzk_audit_lock and nzk_audit_unlock; the engine holds that lock
+ * that take it as const, between nzk_audit_lock and nzk_audit_unlock; a run holds that lock
  * only for moments. Every string here may quote an archive: escape it where it is shown. */
 #ifndef NZK_AUDIT_AUDIT_H
 #define NZK_AUDIT_AUDIT_H
@@ -14,8 +15,8 @@
 
 #include "audit/auditor.h"
 #include "audit/triage.h"
+#include "audit/verify/case.h"
 #include "src/proof1/layer.h"
-#include "src/tokenizer/tokenizer.h"
 
 enum {
     NZK_AUDIT_PATH_MAX = 9, /* the depth of a tree with NZK_MAX_BLOCKS + 3 leaves */
@@ -23,46 +24,19 @@ enum {
     NZK_AUDIT_PROGRESS_UNIT = 1000 /* steps of nzk_audit_files for each archive */
 };
 
-typedef enum {
-    NZK_VERDICT_ERROR,      /* unreadable, or no expected model or card */
-    NZK_VERDICT_UNVERIFIED, /* nothing has failed, and no proof has passed yet */
-    NZK_VERDICT_REJECTED,
-    NZK_VERDICT_PARTIAL,
-    NZK_VERDICT_ACCEPTED
-} nzk_verdict;
-
-typedef enum {
-    NZK_STATE_SKIPPED, /* not checked */
-    NZK_STATE_RUNNING, /* asked for, in a run that has not ended */
-    NZK_STATE_PASSED,
-    NZK_STATE_FAILED,
-    NZK_STATE_ABSENT /* a proof: not in the archive. A check: nothing calls for it */
-} nzk_state;
-
-typedef enum {
-    NZK_CHECK_MODEL,     /* C1 */
-    NZK_CHECK_CHAIN,     /* C2 */
-    NZK_CHECK_PROOFS,    /* C3; passed once all that was asked for has */
-    NZK_CHECK_STATEMENT, /* C4 */
-    NZK_CHECK_EXPECTATIONS,
-    NZK_CHECK_SIGNATURES,
-    NZK_CHECK_TIME_STAMPS,
-    NZK_CHECK_CHALLENGE,
-    NZK_CHECK_COUNT
-} nzk_check;
-
 typedef struct {
     nzk_state state;
     nzk_error detail; /* what was found, passed or not; no capital, no full stop */
 } nzk_check_result;
 
 typedef struct {
-    nzk_half half;
+    nzk_cover cover;
+    nzk_half half; /* the cover's */
     nzk_state state;
     bool asked;           /* an absent proof that is asked for is a failure */
     const uint8_t *bytes; /* NULL if absent */
     size_t size;
-    double seconds;    /* reading it, and its share of the joint check */
+    double seconds;    /* reading it, and its part of the check of the equations */
     char failure[200]; /* if it failed */
 } nzk_audit_proof;
 
@@ -74,12 +48,15 @@ typedef enum {
 
 typedef struct {
     nzk_layer_kind kind;
-    nzk_state state; /* of its proofs together; passed only if all have */
-    size_t proof_bytes;
-    size_t proof_count; /* 2 for a block of a split statement, else 1 */
-    nzk_audit_proof proofs[2];
+    bool split; /* a block that is claimed in two halves */
+    /* Of its proofs together; passed only if all have. A joint proof that fails names no layer, and
+     * leaves each of them skipped. */
+    nzk_state state;
+    const nzk_audit_proof *proofs; /* those of the audit's that cover it */
+    size_t proof_count;
+    size_t proof_bytes; /* of the proofs that cover no other layer */
 
-    nzk_encoded_point boundary, middle; /* `middle` is zeros unless proof_count is 2 */
+    nzk_encoded_point boundary, middle; /* `middle` is zeros unless it is split */
     nzk_digest chain_stored, chain_recomputed;
     nzk_link link;
 
@@ -156,6 +133,9 @@ typedef struct {
     nzk_digest chain_start; /* the fixed IV */
     uint32_t layer_count;
     nzk_audit_layer *layers;
+    size_t proof_count;
+    nzk_audit_proof *proofs;      /* those of the complete archive, in the order of the layers */
+    const nzk_audit_proof *joint; /* the one that covers every layer, or NULL */
     uint32_t blocks_passed;
     double fisher_passed; /* their share of the Fisher total */
 
@@ -165,7 +145,7 @@ typedef struct {
     nzk_audit_stamp *stamps;
     const char *nonce_seen_in; /* an earlier archive that this one repeats the nonce of, or NULL */
 
-    struct nzk_audit_private *engine;
+    struct nzk_audit_private *inner;
 } nzk_audit;
 
 /* Makes every check but C3 and C4, in milliseconds, so it also serves a list of archives. NULL only
@@ -213,9 +193,14 @@ nzk_status nzk_audit_files(nzk_auditor *auditor, const char *const *paths, size_
                            void (*each)(void *context, size_t index, const nzk_audit *audit),
                            void *context, nzk_audit_control *control, nzk_error *error);
 
-/* The public inputs of a proof, without the weight rows, as nzk1_layer_sections takes them. Its
- * description is NULL without a card. */
+/* The public inputs of a proof, without the weight rows, to be shown. Its description is NULL
+ * without a card. */
 void nzk_audit_claim(nzk_layer_claim *out, const nzk_audit *audit, uint32_t layer, nzk_half half);
+
+/* What the proof's bytes are made of. False without a card, or if the proof cannot have its size.
+ */
+bool nzk_audit_sections(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_audit *audit,
+                        const nzk_audit_proof *proof);
 
 /* Appends one token's bytes, which need not be UTF-8. False until a run has loaded the
  * tokenizer. */
@@ -225,6 +210,11 @@ bool nzk_audit_token_bytes(nzk_bytes *out, const nzk_audit *audit, uint32_t toke
  * with the reason, unless the model is the expected one and no check has failed. */
 nzk_status nzk_audit_write_challenge(const nzk_audit *audit, const nzk_triage *triage,
                                      const char *path, nzk_error *error);
+
+/* Checks C4, draws the triage that the options call for, and writes its challenge. It writes
+ * nothing unless the verdict is unverified. */
+nzk_status nzk_audit_challenge_as_told(nzk_triage *triage, nzk_audit *audit, const char *path,
+                                       nzk_error *error);
 
 /* Adds the archive's model, with its card if there is one, to the trust store. Open the archive
  * again to see the effect. */

@@ -4,11 +4,11 @@
 #include <string.h>
 #include <strings.h>
 
-#include "audit/engine.h"
+#include "audit/internal.h"
 #include "audit/model_argument.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "formats/signature.h"
-#include "src/terminal/options.h"
+#include "src/options/options.h"
 
 /* Replaces *text, unless it is NULL, by a copy. Called with the lock held, or before sharing. */
 static bool keep_sized(nzk_auditor *auditor, const char **text, size_t size)
@@ -149,36 +149,37 @@ static bool is_plainly_a_path(const char *text)
 }
 
 /* A name that is mistyped, or missing from this machine's store, must not quietly become a file. */
-static nzk_status warn_of_file(nzk_terms *terms, nzk_auditor *auditor, nzk_error *error)
+static nzk_status warn_of_file(nzk_mandate *mandate, nzk_auditor *auditor, nzk_error *error)
 {
     nzk_phrase warning = nzk_say("\"%.80s\" is not a name in the trust store, so the file of that "
                                  "name was taken as the model. If it came with the archives, it "
                                  "proves nothing. To mean the file, write ./%.80s",
-                                 terms->model, terms->model);
+                                 mandate->model, mandate->model);
     const char *kept = warning.text;
     if (!keep(auditor, &kept))
         return nzk_no_memory(error);
-    terms->model_warning = kept;
+    mandate->model_warning = kept;
     return NZK_OK;
 }
 
 /* A name comes before a file, so that a card sent along with archives cannot take its place. */
-static nzk_status find_model(nzk_terms *terms, nzk_card **card, nzk_auditor *auditor,
+static nzk_status find_model(nzk_mandate *mandate, nzk_card **card, nzk_auditor *auditor,
                              nzk_error *error)
 {
-    const nzk_trusted *trusted = nzk_trust_find_name(&auditor->trust, terms->model);
-    bool may_be_name = !nzk_is_model_id(&terms->model_id, terms->model);
+    const nzk_trusted *trusted = nzk_trust_find_name(&auditor->trust, mandate->model);
+    bool may_be_name = !nzk_is_model_id(&mandate->model_id, mandate->model);
     if (may_be_name && trusted != NULL) {
-        terms->model_from = NZK_EXPECTED_NAME;
-        terms->model_id = trusted->id;
+        mandate->model_from = NZK_EXPECTED_NAME;
+        mandate->model_id = trusted->id;
         return NZK_OK;
     }
-    if (may_be_name && auditor->trust_failure.message[0] != 0 && strchr(terms->model, '/') == NULL)
+    if (may_be_name && auditor->trust_failure.message[0] != 0 &&
+        strchr(mandate->model, '/') == NULL)
         return nzk_fail(error, NZK_BAD_INPUT, "%s", auditor->trust_failure.message);
-    nzk_status status = nzk_model_argument(&terms->model_id, card, terms->model, true, error);
-    terms->model_from = *card != NULL ? NZK_EXPECTED_CARD : NZK_EXPECTED_ID;
-    if (status == NZK_OK && may_be_name && !is_plainly_a_path(terms->model))
-        status = warn_of_file(terms, auditor, error);
+    nzk_status status = nzk_model_argument(&mandate->model_id, card, mandate->model, true, error);
+    mandate->model_from = *card != NULL ? NZK_EXPECTED_CARD : NZK_EXPECTED_ID;
+    if (status == NZK_OK && may_be_name && !is_plainly_a_path(mandate->model))
+        status = warn_of_file(mandate, auditor, error);
     return status;
 }
 
@@ -188,11 +189,11 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
     nzk_card *card = NULL;
     nzk_known_model *model = NULL;
     pthread_mutex_lock(&auditor->lock);
-    nzk_terms terms = auditor->terms;
-    terms.model = id_card_or_name;
-    terms.model_warning = NULL;
-    nzk_status status = find_model(&terms, &card, auditor, error);
-    if (status == NZK_OK && !keep(auditor, &terms.model))
+    nzk_mandate mandate = auditor->mandate;
+    mandate.model = id_card_or_name;
+    mandate.model_warning = NULL;
+    nzk_status status = find_model(&mandate, &card, auditor, error);
+    if (status == NZK_OK && !keep(auditor, &mandate.model))
         status = nzk_no_memory(error);
     if (status == NZK_OK && card != NULL)
         status =
@@ -200,7 +201,7 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
     if (status == NZK_OK) {
         nzk_model_release(&auditor->models, auditor->expected_model);
         auditor->expected_model = model;
-        auditor->terms = terms;
+        auditor->mandate = mandate;
     }
     pthread_mutex_unlock(&auditor->lock);
     nzk_card_free(card);
@@ -210,7 +211,7 @@ nzk_status nzk_auditor_expect_model(nzk_auditor *auditor, const char *id_card_or
 const char *nzk_auditor_model_warning(nzk_auditor *auditor)
 {
     pthread_mutex_lock(&auditor->lock);
-    const char *warning = auditor->terms.model_warning;
+    const char *warning = auditor->mandate.model_warning;
     pthread_mutex_unlock(&auditor->lock);
     return warning;
 }
@@ -223,8 +224,8 @@ nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, 
     if (status == NZK_OK && !keep(auditor, &path))
         status = nzk_no_memory(error);
     if (status == NZK_OK) {
-        auditor->terms.challenge = challenge;
-        auditor->terms.challenge_path = path;
+        auditor->mandate.challenge = challenge;
+        auditor->mandate.challenge_path = path;
     }
     pthread_mutex_unlock(&auditor->lock);
     return status;
@@ -232,32 +233,32 @@ nzk_status nzk_auditor_expect_challenge(nzk_auditor *auditor, const char *path, 
 
 static void set_expected(nzk_audit *audit, const nzk_auditor *auditor)
 {
-    const nzk_terms *terms = &audit->engine->terms;
+    const nzk_mandate *mandate = &audit->inner->mandate;
     const nzk_trusted *trusted = nzk_trust_find_id(&auditor->trust, &audit->model_id);
-    audit->expected_from = terms->model_from;
-    audit->expected_id = terms->model_id;
+    audit->expected_from = mandate->model_from;
+    audit->expected_id = mandate->model_id;
     if (trusted != NULL) {
-        bool named = terms->model_from == NZK_EXPECTED_NAME &&
-                     same_digest(&terms->model_id, &audit->model_id);
+        bool named = mandate->model_from == NZK_EXPECTED_NAME &&
+                     same_digest(&mandate->model_id, &audit->model_id);
         (void)snprintf(audit->trusted_as, sizeof audit->trusted_as, "%s",
-                       named ? terms->model : trusted->name);
+                       named ? mandate->model : trusted->name);
     }
-    if (terms->model_from != NZK_EXPECTED_NONE)
+    if (mandate->model_from != NZK_EXPECTED_NONE)
         return;
     if (trusted != NULL) {
         audit->expected_from = NZK_EXPECTED_TRUST;
         audit->expected_id = trusted->id;
     } else if (auditor->trust_failure.message[0] != 0) {
-        audit->engine->obstacle = auditor->trust_failure;
+        audit->inner->obstacle = auditor->trust_failure;
     } else if (auditor->trust.count > 0) {
-        nzk_error_set(&audit->engine->obstacle,
+        nzk_error_set(&audit->inner->obstacle,
                       "The archive is of a model that was not declared to you: %s is not in the "
                       "trust store. Ask the provider why, and trust that id only if it was "
                       "promised. No model is expected but those in the store, unless --model "
                       "names one.",
                       nzk_say_digest(&audit->model_id).text);
     } else {
-        nzk_error_set(&audit->engine->obstacle,
+        nzk_error_set(&audit->inner->obstacle,
                       "No model is expected, and the archive's is not in the trust store. Give "
                       "--model with the id or card that the provider published, or add it with "
                       "`nzk trust add`.");
@@ -266,16 +267,16 @@ static void set_expected(nzk_audit *audit, const nzk_auditor *auditor)
 
 void nzk_auditor_identify(nzk_auditor *auditor, nzk_audit *audit)
 {
-    struct nzk_audit_private *engine = audit->engine;
+    struct nzk_audit_private *inner = audit->inner;
     nzk_error error;
     pthread_mutex_lock(&auditor->lock);
     set_expected(audit, auditor);
-    nzk_status status = nzk_model_acquire(&engine->model, &auditor->models, &audit->model_id,
-                                          engine->archive.card, &auditor->trust, &error);
+    nzk_status status = nzk_model_acquire(&inner->model, &auditor->models, &audit->model_id,
+                                          inner->archive.card, &auditor->trust, &error);
     pthread_mutex_unlock(&auditor->lock);
     if (status == NZK_OK)
         nzk_error_set(&error, "The archive is thin, so the model's card is needed as well as its "
                               "id. Give --model CARD, or add the card with `nzk trust add`.");
-    if (engine->model == NULL && engine->obstacle.message[0] == 0)
-        engine->obstacle = error;
+    if (inner->model == NULL && inner->obstacle.message[0] == 0)
+        inner->obstacle = error;
 }

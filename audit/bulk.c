@@ -1,12 +1,13 @@
-/* Any number of archives, a batch at a time. A batch shares one joint check, whose cost hardly
- * grows with its size. */
-#include "audit/engine.h"
+/* Any number of archives, a batch at a time. A batch shares one check of its equations, whose cost
+ * hardly grows with its size. */
+#include "audit/internal.h"
 #include "src/base/parallel.h"
 
 enum {
     BATCH_ARCHIVES = 64,
     BATCH_BYTES = 24 << 20,
-    BYTES_OF_OPENING = 32 << 10, /* about what a GPT-2 layer's opening holds until it is checked */
+    BYTES_OF_EQUATION =
+        32 << 10, /* about what a GPT-2 layer's equation holds until it is checked */
     OPENED_AT_ONCE = 4
 };
 
@@ -33,12 +34,13 @@ static void open_one(void *context, size_t index)
 static size_t bytes_held(const batch *job, size_t index)
 {
     const nzk_audit *audit = job->audits[index];
-    const nzk_known_model *model = audit->engine->model;
-    size_t bytes = 2 * audit->engine->archive.manifest_text.size;
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        bytes += audit->layers[layer].proof_bytes + BYTES_OF_OPENING;
+    const nzk_known_model *model = audit->inner->model;
+    size_t bytes = 2 * audit->inner->archive.manifest_text.size;
+    bytes += (size_t)audit->layer_count * BYTES_OF_EQUATION;
+    for (size_t i = 0; i < audit->proof_count; i++)
+        bytes += audit->proofs[i].size;
     for (size_t i = 0; i < index; i++)
-        if (job->audits[i] != NULL && job->audits[i]->engine->model == model)
+        if (job->audits[i] != NULL && job->audits[i]->inner->model == model)
             return bytes;
     if (model == NULL)
         return bytes;

@@ -1,24 +1,9 @@
-/* Challenging a receipt, and tying a reply to its challenge. */
+/* Challenging a receipt. */
 #include <stdio.h>
 
-#include "audit/engine.h"
-#include "audit/words.h"
-#include "src/terminal/overwrite.h"
-
-/* It passes in nzk_audit_conclude, once every chosen layer has. */
-void nzk_check_challenge(nzk_audit *audit)
-{
-    const struct nzk_audit_private *engine = audit->engine;
-    nzk_error error;
-    if (engine->terms.challenge_path == NULL)
-        nzk_check_set(audit, NZK_CHECK_CHALLENGE, NZK_STATE_ABSENT, "none given");
-    else if (nzk_challenge_check(&engine->terms.challenge, &engine->archive.manifest, &error) !=
-             NZK_OK)
-        nzk_check_set(audit, NZK_CHECK_CHALLENGE, NZK_STATE_FAILED, "%s", error.message);
-    else
-        nzk_check_set(audit, NZK_CHECK_CHALLENGE, NZK_STATE_SKIPPED,
-                      "this is the run that was challenged, but not every chosen layer has passed");
-}
+#include "audit/internal.h"
+#include "audit/phrases.h"
+#include "formats/overwrite.h"
 
 static nzk_status check_worth_challenging(const nzk_audit *audit, nzk_error *error)
 {
@@ -30,9 +15,8 @@ static nzk_status check_worth_challenging(const nzk_audit *audit, nzk_error *err
             return nzk_fail(error, NZK_REJECTED, "%s failed: %s", nzk_check_title(check),
                             audit->checks[check].detail.message);
     }
-    if (audit->checks[NZK_CHECK_MODEL].state != NZK_STATE_PASSED ||
-        audit->engine->obstacle.message[0] != 0)
-        return nzk_fail(error, NZK_BAD_INPUT, "%s", audit->engine->obstacle.message);
+    if (nzk_audit_obstacle(error, audit))
+        return NZK_BAD_INPUT;
     return NZK_OK;
 }
 
@@ -45,10 +29,23 @@ nzk_status nzk_audit_write_challenge(const nzk_audit *audit, const nzk_triage *t
     if (status != NZK_OK)
         return status;
     nzk_challenge challenge;
-    nzk_challenge_start(&challenge, &audit->engine->archive.manifest);
+    nzk_challenge_start(&challenge, &audit->inner->archive.manifest);
     for (uint32_t block = 0; block + 2 < audit->layer_count; block++)
         challenge.chosen[block + 1] = triage->chosen[block];
     (void)snprintf(challenge.triage, sizeof challenge.triage, "%s", nzk_triage_name(triage->mode));
     challenge.seed = triage->seed;
     return nzk_challenge_write(path, &challenge, error);
+}
+
+nzk_status nzk_audit_challenge_as_told(nzk_triage *triage, nzk_audit *audit, const char *path,
+                                       nzk_error *error)
+{
+    if (audit->verdict == NZK_VERDICT_UNVERIFIED)
+        (void)nzk_audits_run(&audit, 1, NULL); /* this checks C4, and nothing can cancel it */
+    if (audit->verdict != NZK_VERDICT_UNVERIFIED)
+        return nzk_fail(error,
+                        audit->verdict == NZK_VERDICT_REJECTED ? NZK_REJECTED : NZK_BAD_INPUT, "%s",
+                        audit->reason.message);
+    nzk_status status = nzk_audit_plan_as_told(triage, audit, error);
+    return status == NZK_OK ? nzk_audit_write_challenge(audit, triage, path, error) : status;
 }

@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "formats/identify.h"
+#include "formats/trust.h"
 #include "src/base/file.h"
 #include "src/base/hex.h"
 #include "src/base/text.h"
+#include "src/options/options.h"
 
 enum {
     ID_DIGITS = 2 * sizeof(nzk_digest),
@@ -110,4 +112,29 @@ nzk_status nzk_model_argument(nzk_digest *id, nzk_card **card, const char *text,
     if (!nzk_file_exists(text))
         return explain_unknown(text, names_allowed, error);
     return read_model_file(id, card, text, error);
+}
+
+nzk_status nzk_card_for_archive(nzk_card **card, const nzk_archive *archive, const char *model,
+                                nzk_error *error)
+{
+    nzk_trust trust = {0};
+    nzk_digest id = archive->manifest.model_id;
+    nzk_status status = NZK_OK;
+    bool has_store = nzk_trust_load(&trust, NULL) == NZK_OK;
+    const nzk_trusted *named =
+        has_store && model != NULL ? nzk_trust_find_name(&trust, model) : NULL;
+    *card = model == NULL ? nzk_card_share(archive->card) : NULL;
+    if (named != NULL)
+        id = named->id;
+    else if (model != NULL)
+        status =
+            nzk_option_blame(nzk_model_argument(&id, card, model, true, error), "model", error);
+    if (status == NZK_OK && *card == NULL && has_store && nzk_trust_find_id(&trust, &id) != NULL)
+        status = nzk_trust_card(card, &trust, &id, error);
+    nzk_trust_free(&trust);
+    if (status == NZK_OK && *card == NULL)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "--full needs the model's card, and the trust store lacks it; give --model "
+                        "CARD");
+    return status;
 }

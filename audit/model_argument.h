@@ -2,7 +2,7 @@
 #ifndef NZK_AUDIT_MODEL_ARGUMENT_H
 #define NZK_AUDIT_MODEL_ARGUMENT_H
 
-#include "formats/card.h"
+#include "formats/archive.h"
 
 bool nzk_is_model_id(nzk_digest *out, const char *text);
 
@@ -10,5 +10,10 @@ bool nzk_is_model_id(nzk_digest *out, const char *text);
  * the failure: the caller has already looked for the text in the trust store. */
 nzk_status nzk_model_argument(nzk_digest *id, nzk_card **card, const char *text, bool names_allowed,
                               nzk_error *error);
+
+/* The card to put into an archive: that of `model` unless it is NULL, or else the archive's own, or
+ * the trust store's. The caller frees it. */
+nzk_status nzk_card_for_archive(nzk_card **card, const nzk_archive *archive, const char *model,
+                                nzk_error *error);
 
 #endif

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "audit/engine.h"
+#include "audit/internal.h"
 #include "src/base/file.h"
 
 typedef struct {
@@ -22,7 +22,7 @@ static int compare_sightings(const void *a, const void *b)
 /* The first sighting under the key, which may be this one. NULL when memory runs out. */
 static const sighting *first_sighting(const nzk_audit *audit, nzk_digest key)
 {
-    nzk_auditor *auditor = audit->engine->auditor;
+    nzk_auditor *auditor = audit->inner->auditor;
     size_t size = strlen(audit->path) + 1;
     sighting *fresh = malloc(sizeof *fresh + size);
     if (fresh == NULL)
@@ -44,12 +44,11 @@ static nzk_digest contents_key(const nzk_audit *audit)
 {
     struct {
         nzk_digest run;
-        bool holds[NZK_MAX_LAYERS][2];
-    } contents = {.run = audit->run};
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        for (size_t i = 0; i < audit->layers[layer].proof_count; i++)
-            contents.holds[layer][i] = audit->layers[layer].proofs[i].bytes != NULL;
-    return nzk_sha256(&contents, sizeof contents.run + sizeof contents.holds);
+        bool joint, holds[NZK_MAX_CLAIMS];
+    } contents = {.run = audit->run, .joint = audit->joint != NULL};
+    for (size_t i = 0; i < audit->proof_count; i++)
+        contents.holds[i] = audit->proofs[i].bytes != NULL;
+    return nzk_sha256(&contents, sizeof contents);
 }
 
 nzk_status nzk_audit_note_nonce(const char **earlier, const nzk_audit *audit, nzk_error *error)

@@ -1,8 +1,8 @@
 /* What a verdict leaves open. */
 #include <inttypes.h>
 
-#include "audit/engine.h"
-#include "audit/words.h"
+#include "audit/internal.h"
+#include "audit/phrases.h"
 
 static nzk_phrase say_detection(const nzk_triage *triage)
 {
@@ -40,7 +40,7 @@ size_t nzk_triage_notes(nzk_phrase *out, const nzk_triage *triage, nzk_scores_fr
 
 const char *nzk_seed_warning(const nzk_audit *audit, const nzk_triage *triage)
 {
-    const nzk_audit_options *options = &audit->engine->auditor->options;
+    const nzk_audit_options *options = &audit->inner->auditor->options;
     bool matters = triage->budget < triage->blocks && triage->mode != NZK_TRIAGE_TOPK;
     if (!matters || !options->has_seed || options->seed != triage->seed)
         return NULL;
@@ -69,7 +69,7 @@ static size_t note_triage(nzk_phrase *out, const nzk_audit *audit)
 static bool has_all_proofs(const nzk_audit *audit)
 {
     for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        if (!nzk_archive_has_layer(&audit->engine->archive, layer))
+        if (!nzk_archive_has_layer(&audit->inner->archive, layer))
             return false;
     return true;
 }
@@ -78,11 +78,8 @@ static bool has_all_proofs(const nzk_audit *audit)
 static size_t count_spared(const nzk_audit *audit)
 {
     size_t count = 0;
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        for (size_t i = 0; i < audit->layers[layer].proof_count; i++) {
-            const nzk_audit_proof *proof = &audit->layers[layer].proofs[i];
-            count += proof->asked && proof->state == NZK_STATE_SKIPPED;
-        }
+    for (size_t i = 0; i < audit->proof_count; i++)
+        count += audit->proofs[i].asked && audit->proofs[i].state == NZK_STATE_SKIPPED;
     return count;
 }
 
@@ -93,8 +90,8 @@ size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
         return 0;
     size_t count = note_triage(out, audit);
     bool stands = audit->verdict == NZK_VERDICT_ACCEPTED || audit->verdict == NZK_VERDICT_PARTIAL;
-    if (audit->engine->terms.model_warning != NULL)
-        out[count++] = nzk_say("%s", audit->engine->terms.model_warning);
+    if (audit->inner->mandate.model_warning != NULL)
+        out[count++] = nzk_say("%s", audit->inner->mandate.model_warning);
     if (count_spared(audit) > 0)
         out[count++] = nzk_say("The audit stopped at this failure, with %s unchecked.",
                                nzk_say_count(count_spared(audit), "proof").text);
@@ -102,7 +99,7 @@ size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
         out[count++] = nzk_say("A receipt alone proves nothing. Challenge it with `nzk challenge`, "
                                "and verify the reply with --challenge.");
     if (audit->verdict == NZK_VERDICT_REJECTED && !audit->receipt &&
-        audit->engine->terms.challenge_path == NULL && !has_all_proofs(audit))
+        audit->inner->mandate.challenge_path == NULL && !has_all_proofs(audit))
         out[count++] = nzk_say("If this is the reply to a challenge, give it with --challenge.");
     if (stands && audit->prompt == NULL)
         out[count++] = nzk_say("The prompt is private. Without --opening this is only about some "

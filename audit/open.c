@@ -2,63 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "audit/engine.h"
+#include "audit/internal.h"
+#include "audit/verify/systems.h"
+#include "formats/claims.h"
 #include "src/base/parallel.h"
-#include "src/statement/claim.h"
-
-static void describe_layer(nzk_audit_layer *out, const nzk_archive *archive, uint32_t index)
-{
-    const nzk_manifest_layer *stored = &archive->manifest.layers[index];
-    nzk_half halves[2];
-    out->kind = nzk_manifest_kind(&archive->manifest, index);
-    out->boundary = stored->boundary;
-    out->middle = stored->middle;
-    out->chain_stored = stored->chain;
-    out->path_length = stored->path.length;
-    memcpy(out->siblings, stored->path.siblings, sizeof out->siblings);
-    out->proof_count = nzk_manifest_halves(halves, &archive->manifest, index);
-    for (size_t i = 0; i < out->proof_count; i++) {
-        const nzk_bytes *proof = &archive->proofs[index][halves[i]];
-        out->proofs[i] = (nzk_audit_proof){
-            .half = halves[i],
-            .state = proof->data != NULL ? NZK_STATE_SKIPPED : NZK_STATE_ABSENT,
-            .bytes = proof->data,
-            .size = proof->size,
-        };
-        out->proof_bytes += proof->size;
-    }
-}
-
-static nzk_status describe(nzk_audit *audit, nzk_error *error)
-{
-    const nzk_archive *archive = &audit->engine->archive;
-    const nzk_manifest *manifest = &archive->manifest;
-    audit->layers = calloc(manifest->layer_count, sizeof *audit->layers);
-    audit->signatures = calloc(archive->signature_count + 1, sizeof *audit->signatures);
-    audit->stamps = calloc(archive->timestamp_count + 1, sizeof *audit->stamps);
-    if (audit->layers == NULL || audit->signatures == NULL || audit->stamps == NULL)
-        return nzk_no_memory(error);
-    audit->statement = &manifest->statement;
-    audit->file_size = archive->file_size;
-    audit->file_sha256 = archive->file_digest;
-    audit->format = NZK_FORMAT_VERSION;
-    audit->thin = archive->card == NULL;
-    audit->receipt = nzk_archive_is_receipt(archive);
-    audit->run = nzk_sha256(archive->manifest_text.data, archive->manifest_text.size);
-    audit->model_id = manifest->model_id;
-    audit->layer_count = manifest->layer_count;
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        describe_layer(&audit->layers[layer], archive, layer);
-    if (!manifest->statement.private_prompt) {
-        audit->prompt = &manifest->statement.prompt;
-        audit->prompt_tokens = manifest->statement.prompt_tokens;
-    }
-    return NZK_OK;
-}
 
 static void set_scores(nzk_audit *audit)
 {
-    const nzk_auditor *auditor = audit->engine->auditor;
+    const nzk_auditor *auditor = audit->inner->auditor;
     const nzk_description *description = audit->description;
     uint32_t blocks = audit->layer_count - 2;
     if (auditor->options.fisher != NULL)
@@ -73,29 +24,52 @@ static void set_scores(nzk_audit *audit)
         audit->layers[block + 1].fisher_share = shares.share[block];
 }
 
-static void make_quick_checks(nzk_audit *audit)
+static nzk_expectations expectations_of(const nzk_audit *audit)
 {
-    struct nzk_audit_private *engine = audit->engine;
-    nzk_auditor_identify(engine->auditor, audit);
-    if (engine->model != NULL)
-        audit->description = &engine->model->card->description;
+    const nzk_auditor *auditor = audit->inner->auditor;
+    const nzk_audit_options *options = &auditor->options;
+    const nzk_mandate *mandate = &audit->inner->mandate;
+    return (nzk_expectations){
+        .model_id = audit->expected_from != NZK_EXPECTED_NONE ? &audit->expected_id : NULL,
+        .prompt = options->prompt,
+        .prompt_size = options->prompt_size,
+        .answer = options->answer,
+        .answer_size = options->answer_size,
+        .settings = options->settings,
+        .has_temperature = options->has_temperature,
+        .opening = options->opening != NULL ? &auditor->opening : NULL,
+        .signers = auditor->signers,
+        .signer_names = options->signers,
+        .signer_count = options->signer_count,
+        .authorities = auditor->authorities,
+        .authorities_name = options->tsa_ca,
+        .challenge = mandate->challenge_path != NULL ? &mandate->challenge : NULL,
+    };
+}
+
+static void open_case(nzk_audit *audit)
+{
+    struct nzk_audit_private *inner = audit->inner;
+    audit->model_id = inner->archive.manifest.model_id;
+    nzk_auditor_identify(inner->auditor, audit);
+    nzk_expectations expected = expectations_of(audit);
+    if (nzk_case_open(&inner->item, &inner->archive,
+                      inner->model != NULL ? inner->model->card : NULL, &expected,
+                      &audit->reason) != NZK_OK ||
+        nzk_audit_show_case(audit, &audit->reason) != NZK_OK) {
+        nzk_case_close(&inner->item);
+        return;
+    }
     set_scores(audit);
-    nzk_check_model(audit);
-    nzk_check_chain(audit);
-    nzk_check_set(audit, NZK_CHECK_STATEMENT, NZK_STATE_SKIPPED, "not checked");
-    nzk_check_expectations(audit);
-    nzk_check_signatures(audit);
-    nzk_check_time_stamps(audit);
-    nzk_check_challenge(audit);
     /* The cache has the card now, and a batch of full archives need not hold a copy each. */
-    nzk_card_free(engine->archive.card);
-    engine->archive.card = NULL;
-    nzk_audit_conclude(audit);
+    nzk_card_free(inner->archive.card);
+    inner->archive.card = NULL;
+    nzk_audit_refresh(audit);
 }
 
 typedef struct {
     nzk_audit audit;
-    struct nzk_audit_private engine;
+    struct nzk_audit_private inner;
     char path[];
 } allocation;
 
@@ -109,17 +83,16 @@ nzk_audit *nzk_audit_open(nzk_auditor *auditor, const char *path)
     nzk_audit *audit = &whole->audit;
     audit->path = memcpy(whole->path, path, size);
     audit->verdict = NZK_VERDICT_ERROR;
-    audit->engine = &whole->engine;
-    audit->engine->auditor = auditor;
-    pthread_mutex_init(&audit->engine->lock, NULL);
+    audit->inner = &whole->inner;
+    audit->inner->auditor = auditor;
+    pthread_mutex_init(&audit->inner->lock, NULL);
     pthread_mutex_lock(&auditor->lock);
-    audit->engine->terms = auditor->terms;
+    audit->inner->mandate = auditor->mandate;
     pthread_mutex_unlock(&auditor->lock);
     errno = 0;
-    nzk_status status = nzk_archive_read(&audit->engine->archive, path, &audit->reason);
-    if (nzk_blame_memory(status, &audit->reason) == NZK_OK &&
-        describe(audit, &audit->reason) == NZK_OK)
-        make_quick_checks(audit);
+    nzk_status status = nzk_archive_read(&audit->inner->archive, path, &audit->reason);
+    if (nzk_blame_memory(status, &audit->reason) == NZK_OK)
+        open_case(audit);
     audit->seconds = nzk_seconds() - start;
     return audit;
 }
@@ -128,10 +101,12 @@ void nzk_audit_free(nzk_audit *audit)
 {
     if (audit == NULL)
         return;
-    nzk_model_release(&audit->engine->auditor->models, audit->engine->model);
-    nzk_archive_free(&audit->engine->archive);
-    pthread_mutex_destroy(&audit->engine->lock);
+    nzk_model_release(&audit->inner->auditor->models, audit->inner->model);
+    nzk_case_close(&audit->inner->item);
+    nzk_archive_free(&audit->inner->archive);
+    pthread_mutex_destroy(&audit->inner->lock);
     free(audit->layers);
+    free(audit->proofs);
     free(audit->signatures);
     free(audit->stamps);
     free(audit);
@@ -139,19 +114,19 @@ void nzk_audit_free(nzk_audit *audit)
 
 void nzk_audit_lock(const nzk_audit *audit)
 {
-    pthread_mutex_lock(&audit->engine->lock);
+    pthread_mutex_lock(&audit->inner->lock);
 }
 
 void nzk_audit_unlock(const nzk_audit *audit)
 {
-    pthread_mutex_unlock(&audit->engine->lock);
+    pthread_mutex_unlock(&audit->inner->lock);
 }
 
 void nzk_audit_claim(nzk_layer_claim *out, const nzk_audit *audit, uint32_t layer, nzk_half half)
 {
-    const struct nzk_audit_private *engine = audit->engine;
-    if (engine->model != NULL && nzk_claim_build(out, &engine->archive.manifest,
-                                                 engine->model->card, layer, half, NULL) == NZK_OK)
+    const struct nzk_audit_private *inner = audit->inner;
+    if (inner->model != NULL && nzk_claim_build(out, &inner->archive.manifest, inner->model->card,
+                                                layer, half, NULL) == NZK_OK)
         return;
     /* Nothing is verified against this one: it is only shown. */
     const nzk_audit_layer *own = &audit->layers[layer];
@@ -168,24 +143,32 @@ void nzk_audit_claim(nzk_layer_claim *out, const nzk_audit *audit, uint32_t laye
     };
 }
 
+bool nzk_audit_sections(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_audit *audit,
+                        const nzk_audit_proof *proof)
+{
+    const nzk_case *item = &audit->inner->item;
+    nzk_case_proof offered = {.cover = proof->cover, .bytes = proof->bytes, .size = proof->size};
+    return item->card != NULL && nzk_case_measure(out, item, &offered, NULL) == NZK_OK;
+}
+
 bool nzk_audit_token_bytes(nzk_bytes *out, const nzk_audit *audit, uint32_t token)
 {
-    if (audit->engine->tokenizer == NULL)
+    if (audit->inner->tokenizer == NULL)
         return false;
     size_t size;
-    const uint8_t *piece = nzk_tokenizer_piece(&size, audit->engine->tokenizer, token);
+    const uint8_t *piece = nzk_tokenizer_piece(&size, audit->inner->tokenizer, token);
     nzk_bytes_append(out, piece, size);
     return true;
 }
 
 nzk_status nzk_audit_trust_model(const nzk_audit *audit, const char *name, nzk_error *error)
 {
-    const nzk_known_model *model = audit->engine->model;
+    const nzk_known_model *model = audit->inner->model;
     if (audit->statement == NULL)
         return nzk_fail(error, NZK_BAD_INPUT, "%s", audit->reason.message);
     nzk_status status =
         nzk_trust_add(name, &audit->model_id, model != NULL ? model->card : NULL, error);
     if (status == NZK_OK)
-        nzk_auditor_reload_trust(audit->engine->auditor);
+        nzk_auditor_reload_trust(audit->inner->auditor);
     return status;
 }

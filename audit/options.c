@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "audit/report.h"
+#include "audit/report_name.h"
 #include "src/base/file.h"
 
 static nzk_status read_triage(nzk_audit_options *options, const nzk_arguments *arguments,

@@ -3,7 +3,7 @@
 #define NZK_AUDIT_OPTIONS_H
 
 #include "audit/auditor.h"
-#include "src/terminal/shared_options.h"
+#include "src/options/shared_options.h"
 
 /* clang-format off */
 #define NZK_OPTION_MODEL                                                                           \

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/base/parse.h"
 #include "src/base/text.h"
 

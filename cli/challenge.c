@@ -1,5 +1,5 @@
 /* nzk challenge */
-#include "audit/report.h"
+#include "audit/report/report.h"
 #include "cli/commands.h"
 #include "cli/show.h"
 #include "src/base/json.h"
@@ -40,16 +40,8 @@ static nzk_status challenge_audit(nzk_audit *audit, const nzk_arguments *argumen
                                   nzk_error *error)
 {
     const char *path = nzk_option_text(arguments, "output");
-    if (audit->verdict == NZK_VERDICT_UNVERIFIED)
-        (void)nzk_audits_run(&audit, 1, NULL); /* C4; nothing can cancel it */
-    if (audit->verdict != NZK_VERDICT_UNVERIFIED)
-        return nzk_fail(error,
-                        audit->verdict == NZK_VERDICT_REJECTED ? NZK_REJECTED : NZK_BAD_INPUT, "%s",
-                        audit->reason.message);
     nzk_triage triage;
-    nzk_status status = nzk_audit_plan_as_told(&triage, audit, error);
-    if (status == NZK_OK)
-        status = nzk_audit_write_challenge(audit, &triage, path, error);
+    nzk_status status = nzk_audit_challenge_as_told(&triage, audit, path, error);
     if (status != NZK_OK)
         return status;
     if (!nzk_option_given(arguments, "json")) {

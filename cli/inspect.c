@@ -1,5 +1,5 @@
 /* nzk inspect */
-#include "audit/report.h"
+#include "audit/report/report.h"
 #include "cli/commands.h"
 #include "cli/show.h"
 #include "formats/card.h"

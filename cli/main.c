@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 #include "src/field/cpu.h"
 #include "src/terminal/memory.h"
+#include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 
 int main(int argc, char **argv)

@@ -1,41 +1,15 @@
 /* nzk repack and nzk merge */
 #include "audit/model_argument.h"
 #include "cli/rewrite.h"
-#include "formats/trust.h"
 #include "src/terminal/terminal.h"
-
-/* The card of --model; or else the archive's own, or the trust store's. */
-static nzk_status find_card(nzk_card **card, const nzk_archive *archive, const char *model,
-                            nzk_error *error)
-{
-    nzk_trust trust = {0};
-    nzk_digest id = archive->manifest.model_id;
-    nzk_status status = NZK_OK;
-    bool has_store = nzk_trust_load(&trust, NULL) == NZK_OK;
-    const nzk_trusted *named =
-        has_store && model != NULL ? nzk_trust_find_name(&trust, model) : NULL;
-    *card = model == NULL ? nzk_card_share(archive->card) : NULL;
-    if (named != NULL)
-        id = named->id;
-    else if (model != NULL)
-        status =
-            nzk_option_blame(nzk_model_argument(&id, card, model, true, error), "model", error);
-    if (status == NZK_OK && *card == NULL && has_store && nzk_trust_find_id(&trust, &id) != NULL)
-        status = nzk_trust_card(card, &trust, &id, error);
-    nzk_trust_free(&trust);
-    if (status == NZK_OK && *card == NULL)
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "--full needs the model's card, and the trust store lacks it; give --model "
-                        "CARD");
-    return status;
-}
 
 static nzk_status make_full(cli_outcome *outcome, nzk_archive *archive,
                             const nzk_arguments *arguments, const void *context, nzk_error *error)
 {
     (void)context;
     nzk_card *card;
-    nzk_status status = find_card(&card, archive, nzk_option_text(arguments, "model"), error);
+    nzk_status status =
+        nzk_card_for_archive(&card, archive, nzk_option_text(arguments, "model"), error);
     if (status == NZK_OK)
         status = nzk_archive_repack(archive, card, error);
     nzk_card_free(card);

@@ -2,7 +2,7 @@
 #ifndef NZK_CLI_REWRITE_H
 #define NZK_CLI_REWRITE_H
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "cli/commands.h"
 #include "formats/archive.h"
 

@@ -3,7 +3,7 @@
 #ifndef NZK_CLI_SHOW_H
 #define NZK_CLI_SHOW_H
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/terminal/terminal.h"
 
 enum {

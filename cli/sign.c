@@ -2,7 +2,7 @@
 #include <openssl/evp.h>
 #include <string.h>
 
-#include "cli/each.h"
+#include "cli/many_archives.h"
 #include "cli/rewrite.h"
 #include "cli/show.h"
 #include "formats/signature.h"

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "cli/each.h"
+#include "cli/many_archives.h"
 #include "cli/rewrite.h"
 #include "cli/show.h"
 #include "src/base/file.h"

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "audit/report.h"
+#include "audit/report/report.h"
 #include "cli/commands.h"
 #include "cli/show.h"
 #include "src/base/file.h"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "audit/report.h"
+#include "audit/report/report.h"
 #include "src/base/parallel.h"
 
 static const double READING_SECONDS = 0.08;

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/base/file.h"
 
 enum {

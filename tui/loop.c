@@ -1,6 +1,6 @@
 #include "tui/loop.h"
-#include "audit/report.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
+#include "audit/report/report.h"
 #include "src/base/parallel.h"
 #include "tui/events.h"
 #include "tui/frame.h"

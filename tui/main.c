@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "audit/options.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/field/cpu.h"
 #include "src/terminal/memory.h"
 #include "src/terminal/program.h"

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "audit/options.h"
-#include "audit/report.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
+#include "audit/report/report.h"
 #include "formats/challenge.h"
 #include "formats/trust.h"
 #include "src/base/file.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/base/hex.h"
 #include "src/base/text.h"
 

@@ -2,7 +2,7 @@
 #ifndef NZK_TUI_WIDGETS_H
 #define NZK_TUI_WIDGETS_H
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "tui/flow.h"
 #include "tui/task.h"
 

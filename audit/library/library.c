@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "audit/options.h"
-#include "audit/report.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
+#include "audit/report/report.h"
 #include "config.h"
 #include "src/base/escape.h"
 #include "src/base/json.h"

@@ -1,5 +1,5 @@
 /* Format 1's entry points for a verifier: from a claim to its circuit and layout, and from a
- * proof's bytes to the equation that is left. docs/protocol.md. */
+ * proof's bytes to the equation that is left. docs/protocol/format1.md, "The proof". */
 #include "src/proof1/layer.h"
 
 #include "src/proof1/build.h"

@@ -1,4 +1,5 @@
-/* One layer's proof: what it claims, and how it is checked. */
+/* One layer's proof: what it claims, and how it is checked.
+ * docs/protocol/format1.md, "The proof". */
 #ifndef NZK_PROOF1_LAYER_H
 #define NZK_PROOF1_LAYER_H
 

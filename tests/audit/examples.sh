@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The worked examples, libnzk, and the engine as the console drives it.
+# The worked examples, libnzk, and a session as the console drives it.
 # shellcheck disable=SC2154 # expect sets $out and $err
 # shellcheck source=tests/audit/common.sh
 source "$(dirname "$0")/common.sh"
@@ -67,6 +67,16 @@ test_the_library_example() {
     expect_error "not a model id" "$NZK_BUILD/examples/verify" nowhere ../forged.nzk
 }
 
+test_the_library_holds_no_terminal_code() {
+    need_command nm
+    local files
+    files=$("$NZK_SOURCE/tests/audit/linked.py" files audit/library/library.o)
+    assert_contains "$files" audit/verify/verify.c
+    assert_lacks "$files" src/terminal/
+    assert_lacks "$files" prover/
+    assert_lacks "$(nm -D "$NZK_BUILD/libnzk.so.1")" isatty
+}
+
 test_the_library_exports_its_header_and_nothing_else() {
     need_command nm
     local exported # musl's start files add _init and _fini to every library
@@ -75,10 +85,10 @@ test_the_library_exports_its_header_and_nothing_else() {
         "$(grep -oE 'nzk_[a-z_]+\(' "$NZK_SOURCE/audit/library/nzk.h" | tr -d '(' | sort)"
 }
 
-test_the_engine() {
+test_a_session() {
     request[4]=$'KING\n'
     cheat --tamper 2 --thin -o tampered.nzk
-    "$NZK_BUILD/tests/audit/engine" "$CARD" "$FOLDER/a.nzk" tampered.nzk
+    "$NZK_BUILD/tests/audit/session" "$CARD" "$FOLDER/a.nzk" tampered.nzk
 }
 
 run_tests "$@"

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/claims.h"
 #include "prover/commands/inputs.h"
 #include "prover/engine/schedule.h"
-#include "src/statement/claim.h"
 #include "src/terminal/program.h"
 #include "src/terminal/terminal.h"
 

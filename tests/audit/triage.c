@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "audit/phrases.h"
 #include "audit/selection.h"
-#include "audit/words.h"
 #include "tests/support/support.h"
 
 static const double scores[] = {21, 5, 9, 0.5, 3, 3, 14, 1, 7, 2, 30, 4.5};

@@ -23,7 +23,7 @@ static inline int switched_off(int site)
 
 SKIP = "if (switched_off({site})) {{}} else {code}"
 REJECTS = r"nzk_fail\(error,\s+NZK_REJECTED,[^;]*"
-ANYWHERE = ("src/*/*.c", "formats/*.c", "audit/*.c")
+ANYWHERE = ("src/*/*.c", "formats/*.c", "formats/*/*.c", "audit/*.c", "audit/*/*.c")
 
 # Files, a pattern whose group is the check, and what takes its place.
 RULES = [
@@ -34,8 +34,13 @@ RULES = [
         "if (switched_off({site})) return NZK_OK; {code}",
     ),
     (ANYWHERE, r"(nzk_stop_job\(arena, NZK_REJECTED,[^;]*)", SKIP),
-    (("audit/*.c",), r"(nzk_check_set\(audit, \w+, NZK_STATE_FAILED,[^;]*)", SKIP),
-    (("audit/check_model.c",), r'\)\s+(return "[^;]*)', SKIP),
+    (("audit/verify/case.c",), r"\)\s+(return NZK_STATE_FAILED)", SKIP),
+    # What keeps a verdict from being an acceptance.
+    (
+        ("audit/verify/verify.c",),
+        r"if \((expected && .*|!checkable|proved < .*)\)\n",
+        "({code}) && !switched_off({site})",
+    ),
     (("formats/challenge.c",), r'(what = "[^;]*)', SKIP),
     (
         ("src/commit/ipa_verify.c",),

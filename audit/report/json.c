@@ -1,9 +1,9 @@
 /* An audit as JSON. Scripts rely on these keys: add to them, and never change one. */
-#include "audit/engine.h"
-#include "audit/report.h"
-#include "audit/words.h"
-#include "config.h"
 #include "src/base/json.h"
+#include "audit/internal.h"
+#include "audit/phrases.h"
+#include "audit/report/report.h"
+#include "config.h"
 #include "src/statement/settings.h"
 
 /* After a failure *object is NULL, and so stays. Both take the value. */
@@ -139,7 +139,7 @@ static void put_digests(json_t **out, const nzk_audit_layer *layer)
     for (size_t step = 0; step < layer->path_length; step++)
         push(&path, hex_if(true, &layer->siblings[step]));
     put(out, "boundary", hex_if(true, &layer->boundary));
-    put(out, "middle", hex_if(layer->proof_count == 2, &layer->middle));
+    put(out, "middle", hex_if(layer->split, &layer->middle));
     put(out, "chain", hex_if(true, &layer->chain_stored));
     put(out, "chain_recomputed", hex_if(true, &layer->chain_recomputed));
     put(out, "link", json_string(links[layer->link]));
@@ -159,7 +159,7 @@ static json_t *layers_json(const nzk_audit *audit, bool digests)
         put(&out, "proof_bytes", count_json(layer->proof_bytes));
         if (layer->kind == NZK_BLOCK && audit->scores_from != NZK_SCORES_NONE)
             put(&out, "fisher_share", json_real(layer->fisher_share));
-        if (digests || layer->proof_count == 2 || layer->state == NZK_STATE_FAILED)
+        if (digests || layer->split || layer->state == NZK_STATE_FAILED)
             put(&out, "proofs", proofs_json(layer));
         if (digests)
             put_digests(&out, layer);

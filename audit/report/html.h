@@ -2,7 +2,7 @@
 #ifndef NZK_AUDIT_REPORT_HTML_H
 #define NZK_AUDIT_REPORT_HTML_H
 
-#include "audit/words.h"
+#include "audit/phrases.h"
 
 typedef struct {
     size_t archives;

@@ -1,4 +1,4 @@
-#include "cli/each.h"
+#include "cli/many_archives.h"
 
 #include <stdlib.h>
 #include <string.h>

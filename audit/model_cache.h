@@ -1,17 +1,11 @@
 /* Decoded cards and their tokenizers, shared by all audits of a model. Any thread may call. */
-#ifndef NZK_AUDIT_MODELS_H
-#define NZK_AUDIT_MODELS_H
+#ifndef NZK_AUDIT_MODEL_CACHE_H
+#define NZK_AUDIT_MODEL_CACHE_H
 
 #include <pthread.h>
-#include <string.h>
 
 #include "formats/trust.h"
 #include "src/tokenizer/tokenizer.h"
-
-static inline bool same_digest(const nzk_digest *a, const nzk_digest *b)
-{
-    return memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
-}
 
 typedef struct nzk_known_model {
     nzk_card *card;

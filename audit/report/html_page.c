@@ -1,7 +1,7 @@
 /* The HTML report's frame, its escaping, and its picture of the chain. */
 #include <string.h>
 
-#include "audit/report_html.h"
+#include "audit/report/html.h"
 #include "config.h"
 #include "src/base/escape.h"
 

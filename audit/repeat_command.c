@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "audit/engine.h"
-#include "audit/words.h"
+#include "audit/internal.h"
+#include "audit/phrases.h"
 #include "src/base/escape.h"
 #include "src/base/text.h"
 
@@ -141,8 +141,8 @@ static void add_layers(nzk_bytes *out, const nzk_audit *audit)
 static void add_choice(nzk_bytes *out, const nzk_audit *audit)
 {
     const nzk_triage *triage = audit->triage;
-    if (audit->engine->terms.challenge_path != NULL)
-        add_option(out, "challenge", audit->engine->terms.challenge_path);
+    if (audit->inner->mandate.challenge_path != NULL)
+        add_option(out, "challenge", audit->inner->mandate.challenge_path);
     else if (triage != NULL && asked_exactly(audit, triage->chosen))
         nzk_bytes_printf(out, " --budget %u --triage %s --seed %" PRIu64, triage->budget,
                          nzk_triage_name(triage->mode), triage->seed);
@@ -153,15 +153,15 @@ static void add_choice(nzk_bytes *out, const nzk_audit *audit)
 
 void nzk_audit_command(nzk_bytes *out, const nzk_audit *audit)
 {
-    const nzk_terms *terms = &audit->engine->terms;
-    const nzk_audit_options *options = &audit->engine->auditor->options;
+    const nzk_mandate *mandate = &audit->inner->mandate;
+    const nzk_audit_options *options = &audit->inner->auditor->options;
     if (pipes_prompt(options))
         add_piped_prompt(out, options);
     nzk_bytes_printf(out, "nzk verify %s",
                      audit->path[0] == '-' && audit->path[1] != 0 ? "./" : "");
     add_word(out, audit->path, strlen(audit->path));
     if (audit->expected_from == NZK_EXPECTED_NONE || audit->expected_from == NZK_EXPECTED_CARD)
-        add_option(out, "model", terms->model);
+        add_option(out, "model", mandate->model);
     else /* a name may come to mean another model, or none on another machine */
         add_option(out, "model", nzk_say_digest(&audit->expected_id).text);
     add_expectations(out, options);

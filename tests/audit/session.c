@@ -1,11 +1,11 @@
-/* The engine as the console and libnzk drive it. examples.sh gives it the toy model's card, a true
+/* A session as the console and libnzk drive it. examples.sh gives it the toy model's card, a true
  * archive, and one from a provider who tampered with layer 2, the block with the lowest score. */
 #include <math.h>
 #include <pthread.h>
 #include <string.h>
 
 #include "audit/library/nzk.h"
-#include "audit/words.h"
+#include "audit/phrases.h"
 #include "src/base/thread.h"
 #include "tests/support/support.h"
 

@@ -1,10 +1,9 @@
 /* C4: the statement's texts are its tokens, the answer ends where it must, and the chain's two ends
  * hold those tokens. The layers' proofs speak of tokens alone, so all else is checked here. */
 #include <stdlib.h>
-#include <string.h>
 
-#include "audit/engine.h"
-#include "src/statement/claim.h"
+#include "audit/verify/checks.h"
+#include "formats/claims.h"
 
 static nzk_status check_ids(const uint32_t *tokens, uint32_t count, const char *what,
                             const nzk_description *description, nzk_error *error)
@@ -69,25 +68,26 @@ static nzk_status check_prompt_text(const nzk_bytes *text, const uint32_t *token
     return status;
 }
 
-static nzk_status check_prompt(const nzk_audit *audit, const nzk_tokenizer *tokenizer,
-                               nzk_error *error)
+/* A private prompt without its opening is only some tokens, which the proof of layer 0 covers. */
+static nzk_status check_prompt(const nzk_case *item, nzk_error *error)
 {
-    const nzk_statement *statement = audit->statement;
-    const nzk_auditor *auditor = audit->engine->auditor;
+    const nzk_statement *statement = &item->archive->manifest.statement;
+    const nzk_prompt_opening *opening = item->expected.opening;
     const nzk_bytes *text = &statement->prompt;
     const uint32_t *tokens = statement->prompt_tokens;
     nzk_status status = NZK_OK;
     if (statement->private_prompt) {
-        if (auditor->options.opening == NULL)
+        if (opening == NULL)
             return NZK_OK;
-        text = &auditor->opening.prompt;
-        tokens = auditor->opening.tokens;
-        status = nzk_prompt_opening_check(&auditor->opening, statement, error);
+        text = &opening->prompt;
+        tokens = opening->tokens;
+        status = nzk_prompt_opening_check(opening, statement, error);
     }
     if (status == NZK_OK)
-        status = check_ids(tokens, statement->prompt_length, "prompt", audit->description, error);
+        status =
+            check_ids(tokens, statement->prompt_length, "prompt", &item->card->description, error);
     if (status == NZK_OK)
-        status = check_prompt_text(text, tokens, statement->prompt_length, tokenizer, error);
+        status = check_prompt_text(text, tokens, statement->prompt_length, item->tokenizer, error);
     return status;
 }
 
@@ -103,17 +103,18 @@ static nzk_status check_answer_text(const nzk_statement *statement, const nzk_to
     return status;
 }
 
-nzk_status nzk_check_statement(const nzk_audit *audit, const nzk_tokenizer *tokenizer,
-                               nzk_error *error)
+nzk_status nzk_check_statement(nzk_state *state, nzk_case *item, nzk_error *error)
 {
-    nzk_status status = check_counts(audit->statement, audit->description, error);
+    const nzk_manifest *manifest = &item->archive->manifest;
+    nzk_status status = check_counts(&manifest->statement, &item->card->description, error);
     if (status == NZK_OK)
-        status = check_stop(audit->statement, audit->description, error);
+        status = check_stop(&manifest->statement, &item->card->description, error);
     if (status == NZK_OK)
-        status = check_prompt(audit, tokenizer, error);
+        status = check_prompt(item, error);
     if (status == NZK_OK)
-        status = check_answer_text(audit->statement, tokenizer, error);
+        status = check_answer_text(&manifest->statement, item->tokenizer, error);
     if (status == NZK_OK)
-        status = nzk_output_check(&audit->engine->archive.manifest, error);
+        status = nzk_output_check(manifest, error);
+    *state = NZK_STATE_PASSED;
     return status;
 }

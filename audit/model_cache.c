@@ -1,6 +1,8 @@
-#include "audit/models.h"
+#include "audit/model_cache.h"
 
 #include <stdlib.h>
+
+#include "audit/verify/checks.h"
 
 enum {
     UNUSED_KEPT = 3

@@ -1,10 +1,11 @@
 /* The record of an audit. */
-#ifndef NZK_AUDIT_REPORT_H
-#define NZK_AUDIT_REPORT_H
+#ifndef NZK_AUDIT_REPORT_REPORT_H
+#define NZK_AUDIT_REPORT_REPORT_H
 
 #include <jansson.h>
 
 #include "audit/audit.h"
+#include "audit/report_name.h"
 
 /* What `nzk verify --json` prints for an archive. NULL when memory runs out. */
 json_t *nzk_audit_json(const nzk_audit *audit);
@@ -16,9 +17,6 @@ json_t *nzk_audit_record_json(const nzk_audit *audit, const char *time);
 json_t *nzk_archive_json(const nzk_audit *audit);
 json_t *nzk_description_json(const nzk_description *description); /* null for NULL */
 json_t *nzk_triage_json(const nzk_triage *triage, nzk_scores_from scores_from);
-
-/* NZK_BAD_INPUT unless the name ends in .json or .html. */
-nzk_status nzk_report_check_path(const char *path, nzk_error *error);
 
 /* Writes FILE.json or FILE.html, whole or not at all. With an opening it shows the private prompt,
  * and so gets mode 0600. */

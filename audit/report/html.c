@@ -1,6 +1,6 @@
 /* One audit's part of the HTML report. All text but our own constants goes through nzk_html_text.
  */
-#include "audit/report_html.h"
+#include "audit/report/html.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 #include "cli/commands.h"
+#include "formats/overwrite.h"
 #include "src/base/file.h"
-#include "src/terminal/overwrite.h"
 
 nzk_status cli_check_output(const nzk_arguments *arguments, const char *output, cli_writing writing,
                             nzk_error *error)

@@ -1,4 +1,4 @@
-#include "audit/words.h"
+#include "audit/phrases.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -7,17 +7,18 @@
 
 #include "src/base/hex.h"
 #include "src/base/parse.h"
-#include "src/terminal/terminal.h"
+#include "src/base/size_text.h"
 
+/* The exit codes are those of libnzk too. */
 static const struct {
     const char *name, *word;
     int exit_code, badness;
 } verdicts[] = {
-    [NZK_VERDICT_REJECTED] = {"rejected", "REJECTED", NZK_EXIT_REJECTED, 4},
-    [NZK_VERDICT_ERROR] = {"error", "ERROR", NZK_EXIT_ERROR, 3},
-    [NZK_VERDICT_UNVERIFIED] = {"unverified", "UNVERIFIED", NZK_EXIT_ERROR, 2},
-    [NZK_VERDICT_PARTIAL] = {"partial", "PARTIAL", NZK_EXIT_PARTIAL, 1},
-    [NZK_VERDICT_ACCEPTED] = {"accepted", "ACCEPTED", NZK_EXIT_OK, 0},
+    [NZK_VERDICT_REJECTED] = {"rejected", "REJECTED", .exit_code = 1, .badness = 4},
+    [NZK_VERDICT_ERROR] = {"error", "ERROR", .exit_code = 2, .badness = 3},
+    [NZK_VERDICT_UNVERIFIED] = {"unverified", "UNVERIFIED", .exit_code = 2, .badness = 2},
+    [NZK_VERDICT_PARTIAL] = {"partial", "PARTIAL", .exit_code = 3, .badness = 1},
+    [NZK_VERDICT_ACCEPTED] = {"accepted", "ACCEPTED", .exit_code = 0, .badness = 0},
 };
 
 static const struct {
@@ -148,7 +149,7 @@ nzk_phrase nzk_say_count(size_t count, const char *noun)
 nzk_phrase nzk_say_size(size_t bytes)
 {
     nzk_phrase phrase;
-    nzk_format_size(phrase.text, bytes);
+    nzk_size_text(phrase.text, bytes);
     return phrase;
 }
 
@@ -240,6 +241,13 @@ nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half)
 {
     return nzk_say("layer %u (%s%s%s)", layer, nzk_layer_kind_name(audit->layers[layer].kind),
                    half != NZK_WHOLE ? ", " : "", nzk_half_title(half));
+}
+
+nzk_phrase nzk_say_proof(const nzk_audit *audit, const nzk_audit_proof *proof)
+{
+    if (proof == audit->joint)
+        return nzk_say("all %u layers together", audit->layer_count);
+    return nzk_say_layer(audit, proof->cover.first_layer, proof->half);
 }
 
 nzk_phrase nzk_say_signature(const nzk_audit_signature *signature)

@@ -1,16 +1,14 @@
 /* A report's file. It is written as the audits arrive, and gets its name only when it is whole. */
-#include "audit/report.h"
+#include "audit/report/report.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 #include <time.h>
 
-#include "audit/engine.h"
-#include "audit/report_html.h"
+#include "audit/internal.h"
+#include "audit/report/html.h"
+#include "formats/overwrite.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
-#include "src/terminal/overwrite.h"
 
 struct nzk_report {
     nzk_output *output;
@@ -19,24 +17,6 @@ struct nzk_report {
     nzk_status status; /* of the first failure */
     nzk_error error;
 };
-
-static bool ends_with(const char *path, const char *ending)
-{
-    const char *dot = strrchr(path, '.');
-    return dot != NULL && strcasecmp(dot, ending) == 0;
-}
-
-static bool is_html(const char *path)
-{
-    return ends_with(path, ".html") || ends_with(path, ".htm");
-}
-
-nzk_status nzk_report_check_path(const char *path, nzk_error *error)
-{
-    if (is_html(path) || ends_with(path, ".json") || ends_with(path, ".jsonl"))
-        return NZK_OK;
-    return nzk_fail(error, NZK_BAD_INPUT, "the name %s must end in .html or .json", path);
-}
 
 /* Frees the text. */
 static void write_text(nzk_report *report, nzk_bytes *text)
@@ -70,7 +50,7 @@ nzk_status nzk_report_start(nzk_report **out, const char *path, const nzk_audito
     struct tm parts;
     if (gmtime_r(&now, &parts) != NULL)
         (void)strftime(report->page.time, sizeof report->page.time, "%Y-%m-%dT%H:%M:%SZ", &parts);
-    report->html = is_html(path);
+    report->html = nzk_report_is_html(path);
     report->page.archives = archives;
     nzk_bytes text = {0};
     if (report->html)
@@ -119,7 +99,7 @@ nzk_status nzk_audit_write_report(const nzk_audit *audit, const char *path, nzk_
     if (nzk_same_file(path, audit->path))
         return nzk_fail(error, NZK_BAD_INPUT, "%s is the file under audit", path);
     nzk_report *report;
-    nzk_status status = nzk_report_start(&report, path, audit->engine->auditor, 1, error);
+    nzk_status status = nzk_report_start(&report, path, audit->inner->auditor, 1, error);
     if (status != NZK_OK)
         return status;
     nzk_report_add(report, audit);

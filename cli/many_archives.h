@@ -1,6 +1,6 @@
 /* Commands that do the same to each of many archives: where each result goes, and the loop. */
-#ifndef NZK_CLI_EACH_H
-#define NZK_CLI_EACH_H
+#ifndef NZK_CLI_MANY_ARCHIVES_H
+#define NZK_CLI_MANY_ARCHIVES_H
 
 #include "cli/commands.h"
 

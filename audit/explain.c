@@ -1,0 +1,217 @@
+/* The words for what the verifier found: each check's detail, and the verdict's reason. */
+#include <string.h>
+
+#include "audit/internal.h"
+#include "audit/phrases.h"
+
+static nzk_phrase say_model(const nzk_audit *audit, nzk_state state)
+{
+    if (state == NZK_STATE_PASSED)
+        return nzk_say("the expected id; all %u Merkle paths lead to it", audit->layer_count);
+    return nzk_say("%s", audit->expected_from == NZK_EXPECTED_NONE
+                             ? "no model is expected"
+                             : "the id is the expected one, but the paths need the card");
+}
+
+static nzk_phrase say_chain(const nzk_audit *audit, nzk_state state)
+{
+    (void)state; /* it either passes or fails */
+    return nzk_say("all %u links follow from the boundaries", audit->layer_count);
+}
+
+/* It names the first failure, and counts the others. */
+static nzk_phrase say_failed_proofs(const nzk_audit *audit)
+{
+    const nzk_audit_proof *first = audit->proofs;
+    size_t failures = 0;
+    for (size_t i = 0; i < audit->proof_count; i++)
+        if (nzk_case_proof_fails(&audit->inner->item.proofs[i]) && failures++ == 0)
+            first = &audit->proofs[i];
+    nzk_phrase name = nzk_say_proof(audit, first), others = {""};
+    if (failures > 1)
+        others =
+            nzk_say("; %s did not pass either", nzk_say_count(failures - 1, "other proof").text);
+    if (audit->receipt)
+        return nzk_say("the proof of %s is absent, as all are: this is a receipt", name.text);
+    if (first->state == NZK_STATE_ABSENT)
+        return nzk_say("the proof of %s is absent%s", name.text, others.text);
+    return nzk_say("%s: %s%s", name.text, first->failure, others.text);
+}
+
+static nzk_phrase say_proofs(const nzk_audit *audit, nzk_state state)
+{
+    const nzk_case *item = &audit->inner->item;
+    size_t count = nzk_case_count_proofs(item, state);
+    if (state == NZK_STATE_FAILED)
+        return say_failed_proofs(audit);
+    if (state == NZK_STATE_RUNNING)
+        return nzk_say("checking %s", nzk_say_count(count, "proof").text);
+    if (state != NZK_STATE_PASSED)
+        return nzk_say("%s", audit->receipt ? "a receipt holds no proof" : "not checked");
+    if (count == item->proof_count)
+        return nzk_say("all %zu proofs hold", count);
+    return nzk_say("%zu of the %zu proofs checked, with no failure", count, item->proof_count);
+}
+
+static nzk_phrase say_statement(const nzk_audit *audit, nzk_state state)
+{
+    return nzk_say("%s", state != NZK_STATE_PASSED ? "not checked"
+                         : audit->prompt != NULL   ? "the texts are the committed tokens"
+                                                   : "the answer is the committed tokens");
+}
+
+static nzk_phrase say_expectations(const nzk_audit *audit, nzk_state state)
+{
+    if (state == NZK_STATE_ABSENT)
+        return nzk_say("none given");
+    if (state == NZK_STATE_SKIPPED)
+        return nzk_say("none has failed, but C4 has not shown that the opening is this archive's");
+    const char *names[NZK_MAX_EXPECTATIONS];
+    size_t count = nzk_expectation_names(names, &audit->inner->item.expected);
+    nzk_phrase list = {"as expected"};
+    for (size_t i = 0; i < count; i++)
+        list = nzk_say("%s%s %s", list.text, i == 0 ? ":" : ",", names[i]);
+    return list;
+}
+
+static nzk_phrase say_signatures(const nzk_audit *audit, nzk_state state)
+{
+    if (state == NZK_STATE_ABSENT)
+        return nzk_say("not signed");
+    if (state == NZK_STATE_SKIPPED)
+        return nzk_say("%s; give --signer to expect a key",
+                       nzk_say_count(audit->signature_count, "unknown signer").text);
+    return nzk_say("signed by %s", audit->inner->item.expected.signer_count == 1
+                                       ? "the expected key"
+                                       : "every expected key");
+}
+
+static nzk_phrase say_time_stamps(const nzk_audit *audit, nzk_state state)
+{
+    if (state == NZK_STATE_ABSENT)
+        return nzk_say("not time-stamped");
+    if (state == NZK_STATE_SKIPPED)
+        return nzk_say("%s; give --tsa-ca to expect an authority",
+                       nzk_say_count(audit->stamp_count, "claimed time").text);
+    const char *earliest = "";
+    for (size_t i = 0; i < audit->stamp_count; i++) {
+        const nzk_audit_stamp *stamp = &audit->stamps[i];
+        if (stamp->state == NZK_STATE_PASSED &&
+            (earliest[0] == 0 || strcmp(stamp->time, earliest) < 0))
+            earliest = stamp->time;
+    }
+    return nzk_say("the manifest existed by %s", earliest);
+}
+
+static nzk_phrase say_challenge(const nzk_audit *audit, nzk_state state)
+{
+    (void)audit;
+    if (state == NZK_STATE_ABSENT)
+        return nzk_say("none given");
+    return nzk_say("this is the run that was challenged, %s",
+                   state == NZK_STATE_PASSED ? "and every chosen layer passed"
+                                             : "but not every chosen layer has passed");
+}
+
+/* A check that failed, or could not be made, shows the verifier's own cause. C3 has none, as each
+ * proof keeps its own. */
+static void explain_check(nzk_audit *audit, nzk_check check)
+{
+    static nzk_phrase (*const say[NZK_CHECK_COUNT])(const nzk_audit *, nzk_state) = {
+        [NZK_CHECK_MODEL] = say_model,
+        [NZK_CHECK_CHAIN] = say_chain,
+        [NZK_CHECK_PROOFS] = say_proofs,
+        [NZK_CHECK_STATEMENT] = say_statement,
+        [NZK_CHECK_EXPECTATIONS] = say_expectations,
+        [NZK_CHECK_SIGNATURES] = say_signatures,
+        [NZK_CHECK_TIME_STAMPS] = say_time_stamps,
+        [NZK_CHECK_CHALLENGE] = say_challenge,
+    };
+    const nzk_finding *finding = &audit->inner->item.findings[check];
+    nzk_check_result *result = &audit->checks[check];
+    if (finding->state == NZK_STATE_FAILED || finding->blocked)
+        result->detail = finding->cause;
+    else
+        nzk_error_set(&result->detail, "%s", say[check](audit, result->state).text);
+}
+
+/* Writes a sentence for each failed check, as far as they fit. */
+static void list_failures(nzk_audit *audit)
+{
+    nzk_error *reason = &audit->reason;
+    reason->message[0] = 0;
+    for (nzk_check check = 0; check < NZK_CHECK_COUNT; check++) {
+        if (audit->checks[check].state != NZK_STATE_FAILED)
+            continue;
+        const char *title = nzk_check_title(check), *detail = audit->checks[check].detail.message;
+        bool first = reason->message[0] == 0;
+        bool fits = first || strlen(reason->message) + strlen(detail) + 200 < sizeof *reason;
+        nzk_error_set(reason, "%s%s%s failed%s%s.", reason->message, first ? "" : " ", title,
+                      fits ? ": " : "", fits ? detail : "");
+    }
+}
+
+static void explain_accepted(nzk_audit *audit)
+{
+    nzk_error_set(&audit->reason,
+                  "The expected model, given %s and these settings, gives this answer. Every one "
+                  "of its %u layers is proved.",
+                  audit->prompt != NULL ? "this prompt" : "some prompt of this length",
+                  audit->layer_count);
+}
+
+static void explain_partial(nzk_audit *audit)
+{
+    nzk_phrase share = {""};
+    bool embedding = audit->layers[0].state == NZK_STATE_PASSED;
+    bool head = audit->layers[audit->layer_count - 1].state == NZK_STATE_PASSED;
+    if (audit->scores_from != NZK_SCORES_NONE)
+        share = nzk_say(", %s of the Fisher total", nzk_say_share(audit->fisher_passed).text);
+    nzk_error_set(&audit->reason, "%u of %s checked%s%s%s. Not a full audit.", audit->blocks_passed,
+                  nzk_say_count(audit->layer_count - 2, "block").text, share.text,
+                  embedding ? "" : ", without the embedding", head ? "" : ", without the head");
+}
+
+bool nzk_audit_obstacle(nzk_error *out, const nzk_audit *audit)
+{
+    const struct nzk_audit_private *inner = audit->inner;
+    if (inner->obstacle.message[0] != 0) {
+        nzk_error_set(out, "%s", inner->obstacle.message);
+        return true;
+    }
+    /* The first four are C1 to C4, which are never blocked, and a run may be writing C4. */
+    for (nzk_check check = NZK_CHECK_EXPECTATIONS; check < NZK_CHECK_COUNT; check++) {
+        if (inner->item.findings[check].blocked) {
+            nzk_error_set(out, "%s cannot be checked: %s.", nzk_check_title(check),
+                          inner->item.findings[check].cause.message);
+            return true;
+        }
+    }
+    return false;
+}
+
+void nzk_audit_explain(nzk_audit *audit)
+{
+    for (nzk_check check = 0; check < NZK_CHECK_COUNT; check++)
+        explain_check(audit, check);
+    switch (audit->verdict) {
+    case NZK_VERDICT_REJECTED:
+        list_failures(audit);
+        break;
+    case NZK_VERDICT_ERROR:
+        if (!nzk_audit_obstacle(&audit->reason, audit))
+            audit->reason = audit->inner->item.trouble;
+        break;
+    case NZK_VERDICT_UNVERIFIED:
+        nzk_error_set(&audit->reason, "%s",
+                      audit->receipt ? "This is a receipt. It proves nothing by itself."
+                                     : "The proofs are not checked yet, so all is only claimed.");
+        break;
+    case NZK_VERDICT_PARTIAL:
+        explain_partial(audit);
+        break;
+    case NZK_VERDICT_ACCEPTED:
+        explain_accepted(audit);
+        break;
+    }
+}

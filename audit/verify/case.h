@@ -1,0 +1,98 @@
+/* A case: one archive, its model's card, what the auditor expects, and what the checks have found
+ * so far. verify.h has the functions that fill it. */
+#ifndef NZK_AUDIT_VERIFY_CASE_H
+#define NZK_AUDIT_VERIFY_CASE_H
+
+#include "formats/archive.h"
+#include "formats/challenge.h"
+#include "formats/prompt_opening.h"
+#include "formats/timestamp.h"
+#include "src/tokenizer/tokenizer.h"
+
+typedef enum {
+    NZK_VERDICT_ERROR,      /* some check could not be made, so nothing is said of the archive */
+    NZK_VERDICT_UNVERIFIED, /* nothing has failed, and no proof has passed yet */
+    NZK_VERDICT_REJECTED,
+    NZK_VERDICT_PARTIAL,
+    NZK_VERDICT_ACCEPTED
+} nzk_verdict;
+
+typedef enum {
+    NZK_STATE_SKIPPED, /* not checked */
+    NZK_STATE_RUNNING, /* asked for, and not yet checked */
+    NZK_STATE_PASSED,
+    NZK_STATE_FAILED,
+    NZK_STATE_ABSENT /* a proof: not in the archive. A check: nothing calls for it */
+} nzk_state;
+
+typedef enum {
+    NZK_CHECK_MODEL,     /* C1 */
+    NZK_CHECK_CHAIN,     /* C2 */
+    NZK_CHECK_PROOFS,    /* C3; passed once all that was asked for has */
+    NZK_CHECK_STATEMENT, /* C4 */
+    NZK_CHECK_EXPECTATIONS,
+    NZK_CHECK_SIGNATURES,
+    NZK_CHECK_TIME_STAMPS,
+    NZK_CHECK_CHALLENGE,
+    NZK_CHECK_COUNT
+} nzk_check;
+
+/* What the auditor knows from outside the archive. Whatever is NULL or 0 is not expected, and all
+ * that it points to outlives the case. The names are only quoted in the cause of a failure. */
+typedef struct {
+    const nzk_digest *model_id; /* without it the verdict is error */
+    const char *prompt, *answer;
+    size_t prompt_size, answer_size;
+    nzk_settings settings;
+    bool has_temperature; /* needed, as a temperature of 0 means greedy */
+    const nzk_prompt_opening *opening;
+    const nzk_signer *signers; /* each must have signed */
+    const char *const *signer_names;
+    size_t signer_count;
+    const nzk_authorities *authorities;
+    const char *authorities_name;
+    const nzk_challenge *challenge;
+} nzk_expectations;
+
+typedef struct {
+    nzk_state state;
+    bool blocked;    /* this machine could not make the check, which is then skipped */
+    nzk_error cause; /* if it failed or is blocked */
+} nzk_finding;
+
+/* One of the proofs that the complete archive has. Each claim is under exactly one of them. */
+typedef struct {
+    nzk_cover cover;
+    const uint8_t *bytes; /* NULL if absent */
+    size_t size;
+    bool asked; /* an absent proof that is asked for is a failure */
+    nzk_state state;
+    char failure[200]; /* if it failed */
+    double seconds;    /* reading it, and its part of the check of the equations */
+} nzk_case_proof;
+
+typedef struct {
+    nzk_finding finding; /* passed only under the expected authorities; else skipped or failed */
+    nzk_timestamp stamp; /* zeros if it could not be read */
+} nzk_case_stamp;
+
+typedef struct {
+    const nzk_archive *archive;
+    const nzk_card *card; /* of the model that the archive names, or NULL */
+    nzk_expectations expected;
+    const struct nzk_proof_system *system; /* of the archive's format */
+    const nzk_tokenizer *tokenizer;        /* the card's, once C4 has needed it */
+
+    nzk_finding findings[NZK_CHECK_COUNT]; /* read their states through nzk_case_state */
+    nzk_case_proof *proofs;                /* in the order of the layers */
+    size_t proof_count;
+    uint32_t good_links; /* how many links of the chain hold before the first that does not */
+    nzk_state signatures[NZK_MAX_SIGNATURES];
+    nzk_case_stamp *stamps;
+
+    /* Why something that was asked for could not be checked, or empty. While it is set, the verdict
+     * is error or a rejection. The caller may set it, and clears it to try again. */
+    nzk_error trouble;
+} nzk_case;
+
+#endif

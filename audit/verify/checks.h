@@ -1,0 +1,60 @@
+/* The checks that verify.c calls. docs/protocol.md defines C1 to C4. */
+#ifndef NZK_AUDIT_VERIFY_CHECKS_H
+#define NZK_AUDIT_VERIFY_CHECKS_H
+
+#include <errno.h>
+#include <string.h>
+
+#include "audit/verify/verify.h"
+#include "src/base/hex.h"
+
+/* A check returns NZK_REJECTED if the archive fails it, and another error if it cannot be made.
+ * With NZK_OK it sets the state: passed, or else skipped or absent if there was nothing to hold the
+ * archive to. */
+typedef nzk_status nzk_checker(nzk_state *state, nzk_case *item, nzk_error *error);
+
+nzk_checker nzk_check_model;     /* C1, model.c */
+nzk_checker nzk_check_chain;     /* C2, chain.c */
+nzk_checker nzk_check_statement; /* C4, statement.c; it needs the card and its tokenizer */
+nzk_checker nzk_check_expectations, nzk_check_challenge; /* expectations.c */
+nzk_checker nzk_check_signatures, nzk_check_time_stamps; /* attestations.c */
+
+/* Every check but C3 and C4, in verify.c. */
+void nzk_case_check_quickly(nzk_case *item);
+
+/* Makes the check and keeps what it found. This and the next two are in case.c. */
+void nzk_case_record(nzk_case *item, nzk_check check, nzk_checker *checker);
+bool nzk_case_has_failed(const nzk_case *item);
+bool nzk_case_is_blocked(const nzk_case *item); /* a check could not be made */
+
+/* C3 and C4 of some cases, in batch.c, which says what makes a text long. */
+typedef struct nzk_batch nzk_batch;
+/* NULL when memory runs out, which it notes as each case's trouble. */
+nzk_batch *nzk_batch_start(nzk_case *const *cases, size_t count, const nzk_runner *runner);
+void nzk_batch_check_long_statements(nzk_batch *batch);
+void nzk_batch_check_long_lengths(nzk_batch *batch);
+void nzk_batch_check_long_cheapest(nzk_batch *batch);
+void nzk_batch_check_rest(nzk_batch *batch);
+void nzk_batch_free(nzk_batch *batch);
+
+/* The status of a call made after `errno = 0`. OpenSSL and libarchive can report a failed
+ * allocation as a damaged file or a false signature, and then only errno tells. */
+static inline nzk_status nzk_blame_memory(nzk_status status, nzk_error *error)
+{
+    return status != NZK_OK && errno == ENOMEM ? nzk_no_memory(error) : status;
+}
+
+static inline bool same_digest(const nzk_digest *a, const nzk_digest *b)
+{
+    return memcmp(a->bytes, b->bytes, sizeof a->bytes) == 0;
+}
+
+static inline bool same_text(const nzk_bytes *text, const void *other, size_t size)
+{
+    return text->size == size && (size == 0 || memcmp(text->data, other, size) == 0);
+}
+
+/* The hex of at most 64 bytes, which lasts to the end of the enclosing block. */
+#define HEX(data, size) nzk_hex_encode((char[2 *NZK_NONCE_MAX + 1]){0}, data, size)
+
+#endif

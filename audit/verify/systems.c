@@ -1,0 +1,71 @@
+#include "audit/verify/systems.h"
+
+#include <stdlib.h>
+
+#include "formats/claims.h"
+#include "src/proof1/layer.h"
+
+static nzk_status measure_1(nzk_proof_section out[NZK_PROOF_SECTIONS],
+                            const nzk_offered_proof *proof, nzk_error *error)
+{
+    return nzk1_layer_sections(out, proof->claims, error);
+}
+
+static nzk_status read_1(nzk_opening **equation, const nzk_offered_proof *proof, uint32_t most_mib,
+                         nzk_error *error)
+{
+    return nzk1_read_layer(equation, proof->claims, proof->bytes, proof->size, most_mib, error);
+}
+
+static const nzk_proof_system systems[] = {
+    {.format = 1, .boundaries_are_points = true, .measure = measure_1, .read = read_1},
+};
+
+const nzk_proof_system *nzk_proof_system_of(const nzk_manifest *manifest)
+{
+    for (size_t i = 0; i < sizeof systems / sizeof *systems; i++)
+        if (systems[i].format == manifest->statement.format)
+            return &systems[i];
+    return NULL;
+}
+
+/* Sets `claims` to an array to free, even after a failure. */
+static nzk_status offer(nzk_offered_proof *out, nzk_layer_claim **claims, const nzk_case *item,
+                        const nzk_case_proof *proof, nzk_error *error)
+{
+    const nzk_manifest *manifest = &item->archive->manifest;
+    size_t count = nzk_cover_claim_count(manifest, proof->cover);
+    *claims = calloc(count, sizeof **claims);
+    *out = (nzk_offered_proof){*claims, count, proof->bytes, proof->size};
+    if (*claims == NULL)
+        return nzk_no_memory(error);
+    if (count > 1 && !item->system->joins_claims)
+        return nzk_fail(error, NZK_REJECTED, "format %u has no joint proof", item->system->format);
+    return nzk_cover_claims(*claims, manifest, item->card, proof->cover, error);
+}
+
+nzk_status nzk_case_measure(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_case *item,
+                            const nzk_case_proof *proof, nzk_error *error)
+{
+    nzk_offered_proof offered;
+    nzk_layer_claim *claims;
+    nzk_status status = offer(&offered, &claims, item, proof, error);
+    if (status == NZK_OK)
+        status = item->system->measure(out, &offered, error);
+    free(claims);
+    return status;
+}
+
+nzk_status nzk_case_read(nzk_opening **equation, const nzk_case *item, const nzk_case_proof *proof,
+                         uint32_t most_mib, nzk_error *error)
+{
+    nzk_offered_proof offered;
+    nzk_layer_claim *claims;
+    nzk_status status = offer(&offered, &claims, item, proof, error);
+    for (size_t i = 0; status == NZK_OK && i < offered.claim_count; i++)
+        status = nzk_card_points(&claims[i].weight_rows, item->card, claims[i].layer, error);
+    if (status == NZK_OK)
+        status = item->system->read(equation, &offered, most_mib, error);
+    free(claims);
+    return status;
+}

@@ -1,0 +1,68 @@
+/* The verifier: an archive, a card and expectations go in, and a verdict comes out. Nothing in this
+ * folder takes a lock, opens a file, reads the environment or words a verdict.
+ * docs/architecture.md, "What a verdict rests on". */
+#ifndef NZK_AUDIT_VERIFY_VERIFY_H
+#define NZK_AUDIT_VERIFY_VERIFY_H
+
+#include <stdatomic.h>
+
+#include "audit/verify/case.h"
+
+/* Makes every check of the archive in `bytes`. `card` may be NULL if the archive carries its own.
+ * It is the four steps below, which a program calls itself in order to check only some layers, to
+ * check many archives at once, or to say what failed. */
+nzk_verdict nzk_verify_bytes(const uint8_t *bytes, size_t size, const nzk_card *card,
+                             const nzk_expectations *expected);
+
+/* Step 1: makes every check but C3 and C4, in milliseconds. It fails only for want of memory, or of
+ * a proof system for the format. The archive outlives the case; its own card is not read again. */
+nzk_status nzk_case_open(nzk_case *out, const nzk_archive *archive, const nzk_card *card,
+                         const nzk_expectations *expected, nzk_error *error);
+void nzk_case_close(nzk_case *item);
+
+/* Step 2: asks for the proofs that cover these claims. NZK_WHOLE asks for both halves of a split
+ * block. What is asked adds up. */
+void nzk_case_ask(nzk_case *item, uint32_t first_layer, uint32_t layer_count, nzk_half half);
+
+/* What the caller lends to step 3. None of it can turn a false archive into an accepted one. The
+ * functions may each be NULL, and any thread of `for_each` may call the others. */
+typedef struct {
+    uint32_t most_mib;         /* of memory, for the check of one proof */
+    bool thorough;             /* go on with a case that a cheaper check has rejected */
+    const atomic_bool *cancel; /* or NULL */
+    void *context;
+    /* Calls work(job, i) for every i below count, in any order or at once. Calls nest. */
+    void (*for_each)(size_t count, void (*work)(void *job, size_t index), void *job);
+    /* Gives the tokenizer of the card of case `index`. It is needed if that case has none yet. */
+    nzk_status (*tokenizer)(const nzk_tokenizer **out, void *context, size_t index,
+                            nzk_error *error);
+    void (*advance)(void *context, size_t steps, size_t total); /* `steps` more are done */
+    double (*seconds)(void);
+} nzk_runner;
+
+/* Step 3: checks C4 and the proofs that are asked for, with one multi-scalar multiplication for all
+ * the cases. A proof that is passed over because of a cheaper failure becomes skipped. One that a
+ * cancellation or some trouble left unchecked stays running. */
+void nzk_cases_check(nzk_case *const *cases, size_t count, const nzk_runner *runner);
+
+/* Step 4, at any time after step 1. No other function gives a verdict better than error. */
+nzk_verdict nzk_case_verdict(const nzk_case *item);
+
+/* How a check stands, and how a layer's proofs do together. */
+nzk_state nzk_case_state(const nzk_case *item, nzk_check check);
+nzk_state nzk_case_layer_state(const nzk_case *item, uint32_t layer);
+size_t nzk_case_count_proofs(const nzk_case *item, nzk_state state);
+
+static inline bool nzk_case_proof_fails(const nzk_case_proof *proof)
+{
+    return proof->state == NZK_STATE_FAILED || (proof->state == NZK_STATE_ABSENT && proof->asked);
+}
+
+/* The names of the expectations about the statement that are given. Returns how many. */
+enum {
+    NZK_MAX_EXPECTATIONS = 8
+};
+size_t nzk_expectation_names(const char *out[NZK_MAX_EXPECTATIONS],
+                             const nzk_expectations *expected);
+
+#endif
