@@ -31,7 +31,8 @@ static void ask_triage(nzk_audit *audit, const nzk_triage *triage)
         if (audit->layers[layer].kind != NZK_BLOCK || triage->chosen[layer - 1])
             ask(audit, layer, NZK_WHOLE);
     audit->inner->triage = *triage;
-    audit->triage = &audit->inner->triage;
+    /* A joint proof is checked whole, so the choice and its chances would say nothing true. */
+    audit->triage = audit->joint == NULL ? &audit->inner->triage : NULL;
 }
 
 void nzk_audit_ask_all(nzk_audit *audit)

@@ -139,7 +139,7 @@ typedef struct {
     uint32_t blocks_passed;
     double fisher_passed; /* their share of the Fisher total */
 
-    const nzk_triage *triage; /* the last one asked for, or NULL */
+    const nzk_triage *triage; /* the last one asked for; NULL if none, or if the proof is joint */
     size_t signature_count, stamp_count;
     nzk_audit_signature *signatures;
     nzk_audit_stamp *stamps;
@@ -160,7 +160,7 @@ void nzk_audit_unlock(const nzk_audit *audit);
  * that do not fit the archive make the verdict error. */
 void nzk_audit_ask_as_told(nzk_audit *audit);
 void nzk_audit_ask_all(nzk_audit *audit);
-/* NZK_WHOLE asks for both halves of a split block. */
+/* NZK_WHOLE asks for both halves of a split block. Any layer asks for all of a joint proof. */
 void nzk_audit_ask_layer(nzk_audit *audit, uint32_t layer, nzk_half half);
 /* The embedding, the head and the blocks of a triage that has been drawn. */
 void nzk_audit_ask_triage(nzk_audit *audit, const nzk_triage *triage);

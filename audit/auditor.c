@@ -9,6 +9,7 @@
 #include "audit/phrases.h"
 #include "formats/signature.h"
 #include "src/options/options.h"
+#include "src/statement/labels.h"
 
 /* Replaces *text, unless it is NULL, by a copy. Called with the lock held, or before sharing. */
 static bool keep_sized(nzk_auditor *auditor, const char **text, size_t size)
@@ -34,7 +35,7 @@ static bool keep_options(nzk_auditor *auditor)
     nzk_audit_options *options = &auditor->options;
     const char **texts[] = {&options->model,  &options->prompt_file, &options->opening,
                             &options->tsa_ca, &options->fisher,      &options->challenge,
-                            &options->budget, &options->layers};
+                            &options->budget, &options->layers,      &options->id};
     bool kept = keep_sized(auditor, &options->prompt, options->prompt_size) &&
                 keep_sized(auditor, &options->answer, options->answer_size);
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
@@ -96,6 +97,8 @@ nzk_status nzk_auditor_new(nzk_auditor **out, const nzk_audit_options *options, 
     pthread_mutex_init(&auditor->models.lock, NULL);
     nzk_auditor_reload_trust(auditor);
     nzk_status status = keep_options(auditor) ? NZK_OK : nzk_no_memory(error);
+    if (status == NZK_OK && options->id != NULL)
+        status = nzk_option_blame(nzk_id_check(options->id, error), "id", error);
     if (status == NZK_OK)
         status = read_selection(auditor, error);
     errno = 0;

@@ -18,6 +18,7 @@ typedef struct {
     size_t prompt_size, answer_size;
     const char *prompt_file; /* where the prompt came from, for the command that repeats this */
     bool raw;
+    const char *id;        /* of the request */
     nzk_settings settings; /* the nonce and max_tokens count unless they are 0 */
     bool has_temperature;
 

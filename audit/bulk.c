@@ -7,7 +7,8 @@ enum {
     BATCH_ARCHIVES = 64,
     BATCH_BYTES = 24 << 20,
     BYTES_OF_EQUATION =
-        32 << 10, /* about what a GPT-2 layer's equation holds until it is checked */
+        32 << 10,          /* about what a GPT-2 layer's equation holds until it is checked */
+    HELD_A_PROOF_BYTE = 4, /* the byte, and its part of a decoded point with its factor */
     OPENED_AT_ONCE = 4
 };
 
@@ -38,7 +39,7 @@ static size_t bytes_held(const batch *job, size_t index)
     size_t bytes = 2 * audit->inner->archive.manifest_text.size;
     bytes += (size_t)audit->layer_count * BYTES_OF_EQUATION;
     for (size_t i = 0; i < audit->proof_count; i++)
-        bytes += audit->proofs[i].size;
+        bytes += HELD_A_PROOF_BYTE * audit->proofs[i].size;
     for (size_t i = 0; i < index; i++)
         if (job->audits[i] != NULL && job->audits[i]->inner->model == model)
             return bytes;

@@ -48,6 +48,8 @@ static nzk_phrase say_proofs(const nzk_audit *audit, nzk_state state)
         return nzk_say("checking %s", nzk_say_count(count, "proof").text);
     if (state != NZK_STATE_PASSED)
         return nzk_say("%s", audit->receipt ? "a receipt holds no proof" : "not checked");
+    if (audit->joint != NULL)
+        return nzk_say("the joint proof of all %u layers holds", audit->layer_count);
     if (count == item->proof_count)
         return nzk_say("all %zu proofs hold", count);
     return nzk_say("%zu of the %zu proofs checked, with no failure", count, item->proof_count);

@@ -83,12 +83,28 @@ static size_t count_spared(const nzk_audit *audit)
     return count;
 }
 
+static size_t note_joint(nzk_phrase *out, const nzk_audit *audit)
+{
+    const nzk_audit_options *options = &audit->inner->auditor->options;
+    nzk_state state = audit->joint != NULL ? audit->joint->state : NZK_STATE_ABSENT;
+    size_t count = 0;
+    if (state == NZK_STATE_FAILED)
+        out[count++] =
+            nzk_say("A joint proof is checked only whole, so its failure names no layer.");
+    if (state == NZK_STATE_PASSED && (options->budget != NULL || options->layers != NULL))
+        out[count++] =
+            nzk_say("A joint proof is checked only whole, so every layer was checked, and "
+                    "choosing some saved no work.");
+    return count;
+}
+
 size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
 {
     const nzk_statement *statement = audit->statement;
     if (statement == NULL)
         return 0;
     size_t count = note_triage(out, audit);
+    count += note_joint(out + count, audit);
     bool stands = audit->verdict == NZK_VERDICT_ACCEPTED || audit->verdict == NZK_VERDICT_PARTIAL;
     if (audit->inner->mandate.model_warning != NULL)
         out[count++] = nzk_say("%s", audit->inner->mandate.model_warning);

@@ -35,6 +35,7 @@ static nzk_expectations expectations_of(const nzk_audit *audit)
         .prompt_size = options->prompt_size,
         .answer = options->answer,
         .answer_size = options->answer_size,
+        .id = options->id,
         .settings = options->settings,
         .has_temperature = options->has_temperature,
         .opening = options->opening != NULL ? &auditor->opening : NULL,

@@ -27,6 +27,7 @@ static void read_texts(nzk_audit_options *options, const nzk_arguments *argument
     options->answer = nzk_option_text(arguments, "answer");
     options->answer_size = options->answer != NULL ? strlen(options->answer) : 0;
     options->prompt_file = nzk_option_text(arguments, "prompt-file");
+    options->id = nzk_option_text(arguments, "id");
     options->raw = nzk_option_given(arguments, "raw");
     options->has_temperature = nzk_option_given(arguments, "temperature");
     options->opening = nzk_option_text(arguments, "opening");

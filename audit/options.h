@@ -13,6 +13,7 @@
 #define NZK_OPTIONS_EXPECTATIONS                                                                   \
     NZK_OPTIONS_PROMPT("expect this prompt"),                                                      \
     {"answer", "TEXT", "expect this answer", 0, 0},                                                \
+    {"id", "TEXT", "expect this id of the request", 0, 0},                                         \
     NZK_OPTION_NONCE("expect this nonce, the one you sent"),                                       \
     NZK_OPTION_TEMPERATURE("expect this temperature; 0 is greedy"),                                \
     NZK_OPTION_MAX_TOKENS("expect this limit on the answer's length"),                             \

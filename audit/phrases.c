@@ -237,6 +237,11 @@ nzk_phrase nzk_say_stop(const nzk_statement *statement)
                    nzk_say_count(statement->settings.max_tokens, "token").text);
 }
 
+nzk_phrase nzk_say_claimed_time(const nzk_statement *statement)
+{
+    return nzk_say("%s, as the provider claims", statement->claimed_time);
+}
+
 nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half)
 {
     return nzk_say("layer %u (%s%s%s)", layer, nzk_layer_kind_name(audit->layers[layer].kind),
@@ -276,9 +281,10 @@ nzk_phrase nzk_say_stamp(const nzk_audit_stamp *stamp)
 
 nzk_phrase nzk_say_archive(const nzk_audit *audit)
 {
-    return nzk_say("format %u, %u layers, %s, %s%s%s", audit->format, audit->layer_count,
+    return nzk_say("format %u, %u layers, %s, %s%s%s%s", audit->format, audit->layer_count,
                    nzk_say_size(audit->file_size).text, audit->thin ? "thin" : "with its card",
-                   audit->statement->split ? ", split" : "", audit->receipt ? ", a receipt" : "");
+                   audit->statement->split ? ", split" : "", audit->joint != NULL ? ", joint" : "",
+                   audit->receipt ? ", a receipt" : "");
 }
 
 nzk_phrase nzk_say_scores(nzk_scores_from from)

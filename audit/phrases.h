@@ -37,6 +37,8 @@ nzk_phrase nzk_say_expected(const nzk_audit *audit);      /* "trusted as \"acme-
 nzk_phrase nzk_say_settings(const nzk_statement *statement); /* "greedy, at most 16 tokens" */
 nzk_phrase nzk_say_stop(const nzk_statement *statement);     /* "reached the limit of 16 tokens" */
 nzk_phrase nzk_say_layer(const nzk_audit *audit, uint32_t layer, nzk_half half); /* its name */
+/* No proof shows when an answer was given. Only for a statement that has a claimed time. */
+nzk_phrase nzk_say_claimed_time(const nzk_statement *statement);
 /* What the proof covers: a layer's name, or "all 14 layers together". */
 nzk_phrase nzk_say_proof(const nzk_audit *audit, const nzk_audit_proof *proof);
 nzk_phrase nzk_say_signature(const nzk_audit_signature *signature);
@@ -71,7 +73,7 @@ nzk_phrase nzk_say_relation(const nzk_audit *audit, uint32_t layer, nzk_half hal
  * topk is predictable, what a private prompt or a sampled answer leaves open, a nonce seen twice.
  */
 enum {
-    NZK_MAX_NOTES = 12
+    NZK_MAX_NOTES = 14
 };
 size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit);
 

@@ -95,6 +95,7 @@ static void add_expectations(nzk_bytes *out, const nzk_audit_options *options)
         add_sized(out, "prompt", options->prompt, options->prompt_size);
     }
     add_sized(out, "answer", options->answer, options->answer_size);
+    add_option(out, "id", options->id);
     if (settings->nonce_size > 0)
         add_option(out, "nonce", nzk_say_hex(settings->nonce, settings->nonce_size).text);
     if (options->has_temperature)

@@ -50,7 +50,7 @@ static void show_layers(nzk_audit *audit, const nzk_case *item)
     const nzk_manifest *manifest = &item->archive->manifest;
     nzk_digest digests[NZK_MAX_LAYERS];
     nzk_chain_recompute(digests, manifest);
-    audit->chain_start = nzk_chain_start();
+    audit->chain_start = nzk_chain_start_of(manifest->statement.format);
     for (uint32_t index = 0; index < manifest->layer_count; index++) {
         nzk_audit_layer *layer = &audit->layers[index];
         layer->kind = nzk_manifest_kind(manifest, index);

@@ -18,12 +18,15 @@ static void show_layers(const nzk_audit *audit)
         if (scores)
             nzk_print(stdout, "%6s  ",
                       layer->kind == NZK_BLOCK ? nzk_say_share(layer->fisher_share).text : "");
-        for (size_t i = 0; i < layer->proof_count; i++)
+        for (size_t i = 0; audit->joint == NULL && i < layer->proof_count; i++)
             nzk_print(stdout, "%s%s", i > 0 ? " + " : "",
                       layer->proofs[i].bytes != NULL ? nzk_say_size(layer->proofs[i].size).text
                                                      : "absent");
-        nzk_print(stdout, "\n");
+        nzk_print(stdout, "%s\n", audit->joint != NULL ? "joint" : "");
     }
+    if (audit->joint != NULL)
+        nzk_print(stdout, "\nOne joint proof of %s covers %s.\n",
+                  nzk_say_size(audit->joint->size).text, nzk_say_proof(audit, audit->joint).text);
 }
 
 static void show_archive(const nzk_audit *audit)

@@ -83,7 +83,8 @@ const nzk_command cli_merge = {
     .name = "merge",
     .operands = "ARCHIVE...",
     .summary = "join the proofs, signatures and time stamps of archives of one run",
-    .details = "Where several hold a proof of one layer, the first is kept. Nothing is verified.",
+    .details = "Where several hold a proof of one layer, the first is kept. A joint proof is taken "
+               "if a layer's proof is lacking, and then replaces the others. Nothing is verified.",
     .least_operands = 1,
     .most_operands = NZK_ANY_NUMBER,
     .options = (const nzk_option[]){CLI_OPTION_OUTPUT("OUT.nzk", "where to write the archive"),

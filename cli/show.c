@@ -97,6 +97,10 @@ static void show_statement(const nzk_audit *audit)
                    settings->nonce_size > 0
                        ? nzk_say_hex(settings->nonce, settings->nonce_size).text
                        : "none");
+    if (statement->id[0] != 0)
+        cli_show_field("Request", "\"%s\", as the provider claims", statement->id);
+    if (statement->claimed_time[0] != 0)
+        cli_show_field("Time", "%s", nzk_say_claimed_time(statement).text);
 }
 
 void cli_show_claims(const nzk_audit *audit, bool with_expected_model)

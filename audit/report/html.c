@@ -89,6 +89,10 @@ static void statement(nzk_bytes *out, const nzk_audit *audit)
         row(out, "Nonce", nzk_say_hex(settings->nonce, settings->nonce_size).text, NULL);
     else
         row(out, "Nonce", NULL, "none");
+    if (claim->id[0] != 0)
+        row(out, "Request id", claim->id, "as the provider claims");
+    if (claim->claimed_time[0] != 0)
+        row(out, "Time", NULL, nzk_say_claimed_time(claim).text);
     nzk_bytes_printf(out, "</table>\n");
 }
 
@@ -142,9 +146,11 @@ static void layer_row(nzk_bytes *out, const nzk_audit *audit, uint32_t index, do
         bar_cell(out, chance, nzk_say_chance(chance).text);
     }
     nzk_bytes_printf(out, "<td class=\"number\">%s</td><td class=\"why %s\">%s",
-                     layer->proof_bytes > 0 ? nzk_say_size(layer->proof_bytes).text : "",
+                     layer->proof_bytes > 0 ? nzk_say_size(layer->proof_bytes).text
+                     : audit->joint != NULL ? "joint"
+                                            : "",
                      state_class(audit, layer->state, state), state);
-    for (size_t i = 0; i < layer->proof_count; i++) {
+    for (size_t i = 0; audit->joint == NULL && i < layer->proof_count; i++) {
         const nzk_audit_proof *proof = &layer->proofs[i];
         if (layer->proofs[0].state != layer->proofs[layer->proof_count - 1].state)
             nzk_bytes_printf(out, "<br><small>%s %s</small>", nzk_half_title(proof->half),
@@ -156,6 +162,19 @@ static void layer_row(nzk_bytes *out, const nzk_audit *audit, uint32_t index, do
         }
     }
     nzk_bytes_printf(out, "</td></tr>\n");
+}
+
+static void joint_proof(nzk_bytes *out, const nzk_audit *audit)
+{
+    const nzk_audit_proof *proof = audit->joint;
+    const char *state = nzk_state_name(proof->state);
+    nzk_bytes_printf(out, "<table>\n<tr><th>Joint proof</th><td class=\"state %s\">%s</td><td>",
+                     state_class(audit, proof->state, state), state);
+    nzk_html_string(out, nzk_say("%s for %s%s%s", nzk_say_size(proof->size).text,
+                                 nzk_say_proof(audit, proof).text,
+                                 proof->failure[0] != 0 ? ": " : "", proof->failure)
+                             .text);
+    nzk_bytes_printf(out, "</td></tr>\n</table>\n");
 }
 
 static void layers(nzk_bytes *out, const nzk_audit *audit)
@@ -174,6 +193,8 @@ static void layers(nzk_bytes *out, const nzk_audit *audit)
     for (uint32_t index = 0; index < audit->layer_count; index++)
         layer_row(out, audit, index, largest > 0 ? largest : 1);
     nzk_bytes_printf(out, "</table></div>\n");
+    if (audit->joint != NULL)
+        joint_proof(out, audit);
 }
 
 static void triage(nzk_bytes *out, const nzk_audit *audit)

@@ -116,12 +116,26 @@ json_t *nzk_triage_json(const nzk_triage *triage, nzk_scores_from scores_from)
     return out;
 }
 
+static json_t *joint_json(const nzk_audit_proof *proof)
+{
+    if (proof == NULL)
+        return json_null();
+    json_t *out = json_object();
+    put(&out, "status", json_string(nzk_state_name(proof->state)));
+    put(&out, "proof_bytes", count_json(proof->size));
+    put(&out, "failure", text_if(proof->failure));
+    return out;
+}
+
+/* The layer's own proofs, so none beside a joint proof. */
 static json_t *proofs_json(const nzk_audit_layer *layer)
 {
     static const char *const parts[] = {"whole", "attention", "mlp"};
     json_t *array = json_array();
     for (size_t i = 0; i < layer->proof_count; i++) {
         const nzk_audit_proof *proof = &layer->proofs[i];
+        if (nzk_cover_is_joint(proof->cover))
+            continue;
         json_t *out = json_object();
         put(&out, "part", json_string(parts[proof->half]));
         put(&out, "status", json_string(nzk_state_name(proof->state)));
@@ -178,7 +192,7 @@ static void put_statement(json_t **out, const nzk_audit *audit)
 {
     static const char *const keys[] = {"prompt_length", "answer", "answer_tokens", "max_tokens",
                                        "temperature",   "nonce",  "stop",          "private_prompt",
-                                       "split",         NULL};
+                                       "split",         "id",     "claimed_time",  NULL};
     const nzk_statement *statement = audit->statement;
     const nzk_bytes *prompt = statement != NULL ? audit->prompt : NULL;
     put(out, "model_id", hex_if(statement != NULL, &audit->model_id));
@@ -202,6 +216,8 @@ static void put_statement(json_t **out, const nzk_audit *audit)
     put(out, "stop", json_string(nzk_stop_name(statement->stop)));
     put(out, "private_prompt", json_boolean(statement->private_prompt));
     put(out, "split", json_boolean(statement->split));
+    put(out, "id", text_if(statement->id));
+    put(out, "claimed_time", text_if(statement->claimed_time));
 }
 
 static void put_signatures(json_t **out, const nzk_audit *audit)
@@ -295,6 +311,7 @@ static json_t *audit_json(const nzk_audit *audit, bool digests)
     put(&out, "reason", nzk_json_string(audit->reason.message));
     put_statement(&out, audit);
     put(&out, "layers", layers_json(audit, digests));
+    put(&out, "joint", joint_json(audit->joint));
     put_findings(&out, audit);
     put_file(&out, audit);
     return out;
@@ -326,6 +343,7 @@ json_t *nzk_archive_json(const nzk_audit *audit)
     put(&out, "kind", json_string("archive"));
     put_statement(&out, audit);
     put(&out, "layers", layers_json(audit, true));
+    put(&out, "joint", joint_json(audit->joint));
     put_file(&out, audit);
     put(&out, "model", nzk_description_json(audit->description));
     return out;

@@ -246,11 +246,11 @@ static void read_proof(void *context, size_t index)
     advance(batch, 1);
 }
 
-static nzk_status require_holding(bool holds, nzk_error *error)
+static nzk_status require_holding(bool holds, nzk_cover cover, nzk_error *error)
 {
     if (!holds)
-        return nzk_fail(error, NZK_REJECTED,
-                        "its proof does not hold for this model, statement and chain");
+        return nzk_fail(error, NZK_REJECTED, "%s does not hold for this model, statement and chain",
+                        nzk_cover_is_joint(cover) ? "their joint proof" : "its proof");
     return NZK_OK;
 }
 
@@ -272,7 +272,8 @@ static void check_equations(nzk_batch *batch)
         if (due->equation == NULL)
             continue;
         due->proof->seconds += seconds_each;
-        nzk_status status = checked ? require_holding(*holds++, &error) : NZK_SYSTEM;
+        nzk_status status =
+            checked ? require_holding(*holds++, due->proof->cover, &error) : NZK_SYSTEM;
         if (status == NZK_OK)
             due->proof->state = NZK_STATE_PASSED;
         else

@@ -43,6 +43,7 @@ typedef struct {
     const nzk_digest *model_id; /* without it the verdict is error */
     const char *prompt, *answer;
     size_t prompt_size, answer_size;
+    const char *id; /* the request's */
     nzk_settings settings;
     bool has_temperature; /* needed, as a temperature of 0 means greedy */
     const nzk_prompt_opening *opening;

@@ -50,6 +50,17 @@ static nzk_status expect_answer(const nzk_expectations *wanted, const nzk_statem
     return compare_text("answer", &statement->answer, wanted->answer, wanted->answer_size, error);
 }
 
+static nzk_status expect_id(const nzk_expectations *wanted, const nzk_statement *statement,
+                            nzk_error *error)
+{
+    if (statement->id[0] == 0)
+        return nzk_fail(error, NZK_REJECTED, "an id is expected, and the archive has none");
+    if (strcmp(statement->id, wanted->id) != 0)
+        return nzk_fail(error, NZK_REJECTED, "the id is \"%s\", not the expected \"%s\"",
+                        statement->id, wanted->id);
+    return NZK_OK;
+}
+
 static nzk_status expect_nonce(const nzk_expectations *wanted, const nzk_statement *statement,
                                nzk_error *error)
 {
@@ -99,6 +110,7 @@ static size_t list_given(expectation out[NZK_MAX_EXPECTATIONS], const nzk_expect
         {wanted->opening != NULL, "private prompt", expect_opening},
         {wanted->prompt != NULL, "prompt", expect_prompt},
         {wanted->answer != NULL, "answer", expect_answer},
+        {wanted->id != NULL, "id", expect_id},
         {wanted->settings.nonce_size > 0, "nonce", expect_nonce},
         {wanted->has_temperature, "temperature", expect_temperature},
         {wanted->settings.max_tokens > 0, "limit on tokens", expect_limit},

@@ -18,6 +18,7 @@ typedef struct nzk_proof_system {
     uint32_t format;
     bool boundaries_are_points; /* in the manifest; otherwise it holds digests of them */
     bool joins_claims;          /* one proof may cover several claims */
+    bool grows_with_text;       /* a proof's length, and so the work of reading it */
 
     /* The sections that the group's proof must have, the inner-product argument last. It reads no
      * byte of the proof, and may stop with NZK_REJECTED once they add up to more than its size. */
