@@ -4,16 +4,15 @@
 #include <string.h>
 
 #include "formats/wrapping/container.h"
+#include "src/base/check.h"
 
 void nzk_archive_free(nzk_archive *archive)
 {
     nzk_manifest_free(&archive->manifest);
-    for (uint32_t layer = 0; layer < NZK_MAX_LAYERS; layer++)
-        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++)
-            nzk_bytes_free(&archive->proofs[layer][half]);
+    for (size_t i = 0; i < archive->proof_count; i++)
+        nzk_bytes_free(&archive->proofs[i].bytes);
     for (size_t i = 0; i < NZK_MAX_TIMESTAMPS; i++)
         nzk_bytes_free(&archive->timestamps[i]);
-    nzk_bytes_free(&archive->joint_proof);
     nzk_card_free(archive->card);
     nzk_bytes_free(&archive->manifest_text);
     *archive = (nzk_archive){0};
@@ -27,27 +26,37 @@ size_t nzk_archive_covers(nzk_cover out[NZK_MAX_CLAIMS], const nzk_archive *arch
 
 const nzk_bytes *nzk_archive_proof(const nzk_archive *archive, nzk_cover cover)
 {
-    const nzk_bytes *proof = nzk_cover_is_joint(cover)
-                                 ? &archive->joint_proof
-                                 : &archive->proofs[cover.first_layer][cover.half];
-    return proof->data == NULL ? NULL : proof;
+    for (size_t i = 0; i < archive->proof_count; i++)
+        if (nzk_cover_equal(archive->proofs[i].cover, cover))
+            return &archive->proofs[i].bytes;
+    return NULL;
+}
+
+static bool comes_before(nzk_cover a, nzk_cover b)
+{
+    return a.first_layer != b.first_layer ? a.first_layer < b.first_layer : a.half < b.half;
 }
 
 void nzk_archive_put_proof(nzk_archive *archive, nzk_cover cover, nzk_bytes *proof)
 {
+    NZK_CHECK(nzk_cover_is_joint(cover) || nzk_cover_claim_count(&archive->manifest, cover) == 1);
     nzk_archive_drop_proofs(archive, cover);
-    *(nzk_cover_is_joint(cover) ? &archive->joint_proof
-                                : &archive->proofs[cover.first_layer][cover.half]) = *proof;
+    size_t at = archive->proof_count++;
+    for (; at > 0 && comes_before(cover, archive->proofs[at - 1].cover); at--)
+        archive->proofs[at] = archive->proofs[at - 1];
+    archive->proofs[at] = (nzk_archived_proof){cover, *proof};
     *proof = (nzk_bytes){0};
 }
 
 void nzk_archive_drop_proofs(nzk_archive *archive, nzk_cover cover)
 {
-    nzk_cover singles[NZK_MAX_CLAIMS];
-    size_t count = nzk_cover_split(singles, &archive->manifest, cover);
-    nzk_bytes_free(&archive->joint_proof);
-    for (size_t i = 0; i < count; i++)
-        nzk_bytes_free(&archive->proofs[singles[i].first_layer][singles[i].half]);
+    size_t kept = 0;
+    for (size_t i = 0; i < archive->proof_count; i++)
+        if (nzk_cover_overlaps(archive->proofs[i].cover, cover))
+            nzk_bytes_free(&archive->proofs[i].bytes);
+        else
+            archive->proofs[kept++] = archive->proofs[i];
+    archive->proof_count = kept;
 }
 
 size_t nzk_proof_size_limit(uint32_t format)
@@ -57,7 +66,7 @@ size_t nzk_proof_size_limit(uint32_t format)
 
 bool nzk_archive_is_joint(const nzk_archive *archive)
 {
-    return archive->joint_proof.data != NULL;
+    return archive->proof_count > 0 && nzk_cover_is_joint(archive->proofs[0].cover);
 }
 
 bool nzk_archive_has_claims(const nzk_archive *archive, nzk_cover cover)
@@ -80,17 +89,18 @@ bool nzk_archive_has_layer(const nzk_archive *archive, uint32_t layer)
 
 size_t nzk_archive_layer_size(const nzk_archive *archive, uint32_t layer)
 {
-    const nzk_bytes *proofs = archive->proofs[layer];
-    return proofs[NZK_WHOLE].size + proofs[NZK_ATTENTION_HALF].size + proofs[NZK_MLP_HALF].size;
+    size_t size = 0;
+    for (size_t i = 0; i < archive->proof_count; i++) {
+        const nzk_archived_proof *proof = &archive->proofs[i];
+        if (proof->cover.first_layer == layer && !nzk_cover_is_joint(proof->cover))
+            size += proof->bytes.size;
+    }
+    return size;
 }
 
 bool nzk_archive_is_receipt(const nzk_archive *archive)
 {
-    for (uint32_t layer = 0; layer < archive->manifest.layer_count; layer++)
-        for (nzk_half half = NZK_WHOLE; half <= NZK_MLP_HALF; half++)
-            if (archive->proofs[layer][half].data != NULL)
-                return false;
-    return !nzk_archive_is_joint(archive);
+    return archive->proof_count == 0;
 }
 
 static size_t find_signer(const nzk_archive *archive, const nzk_signer *signer)

@@ -21,13 +21,19 @@ typedef struct {
     uint8_t bytes[64];
 } nzk_signature;
 
+typedef struct {
+    nzk_cover cover;
+    nzk_bytes bytes;
+} nzk_archived_proof;
+
 /* Starts as {0} and owns all that it points to. Reading checks form and limits alone: nothing in
  * it is verified, not even that `card` is the model that the manifest names. */
 typedef struct {
     nzk_manifest manifest;
-    nzk_bytes proofs[NZK_MAX_LAYERS][3]; /* [layer][nzk_half]; absent while `data` is NULL */
-    nzk_bytes joint_proof;
-    nzk_card *card; /* NULL if thin */
+    size_t proof_count;
+    nzk_archived_proof
+        proofs[NZK_MAX_CLAIMS]; /* in the order of their claims, and no two share one */
+    nzk_card *card;             /* NULL if thin */
     size_t signature_count;
     nzk_signature signatures[NZK_MAX_SIGNATURES];
     size_t timestamp_count;

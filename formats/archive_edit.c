@@ -69,17 +69,15 @@ static nzk_status merge_spelling(nzk_archive *archive, const nzk_archive *other,
 
 static nzk_status merge_proofs(nzk_archive *archive, const nzk_archive *other, nzk_error *error)
 {
-    nzk_cover covers[NZK_MAX_CLAIMS];
-    size_t count = nzk_archive_covers(covers, other);
     nzk_status status = NZK_OK;
-    for (size_t i = 0; i < count && status == NZK_OK; i++) {
-        const nzk_bytes *proof = nzk_archive_proof(other, covers[i]);
-        if (proof == NULL || nzk_archive_has_claims(archive, covers[i]))
+    for (size_t i = 0; i < other->proof_count && status == NZK_OK; i++) {
+        const nzk_archived_proof *proof = &other->proofs[i];
+        if (nzk_archive_has_claims(archive, proof->cover))
             continue;
         nzk_bytes copy = {0};
-        status = copy_bytes(&copy, proof, error);
+        status = copy_bytes(&copy, &proof->bytes, error);
         if (status == NZK_OK)
-            nzk_archive_put_proof(archive, covers[i], &copy);
+            nzk_archive_put_proof(archive, proof->cover, &copy);
         nzk_bytes_free(&copy);
     }
     return status;

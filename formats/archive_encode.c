@@ -32,18 +32,15 @@ static nzk_status list_members(nzk_member *members, size_t *count, const nzk_arc
     uint32_t format = archive->manifest.statement.format;
     if (format != 2 && nzk_archive_is_joint(archive))
         return nzk_fail(error, NZK_BAD_INPUT, "format 1 has no joint proof");
-    nzk_cover covers[NZK_MAX_CLAIMS];
-    for (size_t i = 0, cover_count = nzk_archive_covers(covers, archive); i < cover_count; i++) {
-        const nzk_bytes *proof = nzk_archive_proof(archive, covers[i]);
-        if (proof == NULL)
-            continue;
+    for (size_t i = 0; i < archive->proof_count; i++) {
+        nzk_cover cover = archive->proofs[i].cover;
+        const nzk_bytes *proof = &archive->proofs[i].bytes;
         /* Format 2's limit is the container's, which packing enforces. */
         if (format != 2 && proof->size > nzk_proof_size_limit(format))
             return nzk_fail(error, NZK_BAD_INPUT,
                             "the proof of layer %u is larger than the limit of %zu bytes",
-                            covers[i].first_layer, nzk_proof_size_limit(format));
-        nzk_name_proof_member(add_member(members, count, proof->data, proof->size)->name,
-                              covers[i]);
+                            cover.first_layer, nzk_proof_size_limit(format));
+        nzk_name_proof_member(add_member(members, count, proof->data, proof->size)->name, cover);
     }
     for (size_t i = 0; i < archive->signature_count; i++) {
         const nzk_signature *signature = &archive->signatures[i];

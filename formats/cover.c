@@ -25,6 +25,12 @@ bool nzk_cover_equal(nzk_cover a, nzk_cover b)
            a.first_position == b.first_position && a.position_count == b.position_count;
 }
 
+bool nzk_cover_overlaps(nzk_cover a, nzk_cover b)
+{
+    return (nzk_cover_has_layer(a, b.first_layer) || nzk_cover_has_layer(b, a.first_layer)) &&
+           (a.half == b.half || a.half == NZK_WHOLE || b.half == NZK_WHOLE);
+}
+
 size_t nzk_cover_split(nzk_cover out[NZK_MAX_CLAIMS], const nzk_manifest *manifest, nzk_cover cover)
 {
     NZK_CHECK(cover.first_layer + cover.layer_count <= manifest->layer_count);

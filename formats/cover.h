@@ -34,6 +34,8 @@ static inline bool nzk_cover_has_layer(nzk_cover cover, uint32_t layer)
 }
 
 bool nzk_cover_equal(nzk_cover a, nzk_cover b);
+/* Whether some claim is under both. */
+bool nzk_cover_overlaps(nzk_cover a, nzk_cover b);
 
 /* The cover of each claim under `cover`, in the order of layers and halves. Returns how many. */
 size_t nzk_cover_split(nzk_cover out[NZK_MAX_CLAIMS], const nzk_manifest *manifest,

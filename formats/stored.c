@@ -1,11 +1,8 @@
 #include "formats/stored.h"
 
-#include <inttypes.h>
-
 #include "formats/wrapping/container.h"
 #include "src/base/file.h"
 #include "src/base/text.h"
-#include "src/statement/statement.h"
 
 nzk_status nzk_read_stored(nzk_bytes *out, const char *path, size_t limit, const char *wanted,
                            nzk_error *error)
@@ -49,11 +46,4 @@ nzk_status nzk_about_file(nzk_status status, const char *path, nzk_error *error)
     if (status != NZK_OK)
         nzk_error_prefix(error, "%s", nzk_file_title(path));
     return status;
-}
-
-nzk_status nzk_newer_format(nzk_error *error, uint64_t format)
-{
-    return nzk_fail(error, NZK_BAD_INPUT,
-                    "this is format %" PRIu64 ", which needs a newer nzk; this one reads format %d",
-                    format, NZK_FORMAT_VERSION);
 }

@@ -20,7 +20,4 @@ nzk_status nzk_write_built(const char *path, nzk_bytes *bytes, unsigned flags, n
 /* Puts the path before the message of a failure, and returns the status. */
 nzk_status nzk_about_file(nzk_status status, const char *path, nzk_error *error);
 
-/* NZK_BAD_INPUT, with both versions. */
-nzk_status nzk_newer_format(nzk_error *error, uint64_t format);
-
 #endif

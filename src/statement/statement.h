@@ -7,7 +7,6 @@
 #include "src/curve/point.h"
 
 enum {
-    NZK_FORMAT_VERSION = 1,
     NZK_MAX_ID = 256, /* bytes */
     NZK_TIME_TEXT = sizeof "2026-03-01T09:30:00Z",
     NZK_NONCE_MIN = 16,

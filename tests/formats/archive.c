@@ -116,6 +116,9 @@ static void merged_parts_give_the_whole(void **state)
     assert_true(nzk_archive_has_layer(&first, 1));
     assert_int_equal(nzk_archive_layer_size(&first, 1), 2 * SAMPLE_PROOF_SIZE);
     assert_same_file(&first, &whole);
+    assert_int_equal(first.proof_count, 6);
+    assert_int_equal(first.proofs[2].cover.first_layer, 1);
+    assert_int_equal(first.proofs[2].cover.half, NZK_MLP_HALF);
     second.manifest.layers[2].middle.bytes[0] ^= 1;
     assert_fails(nzk_archive_merge(&first, &second, &error), NZK_BAD_INPUT, &error,
                  "the middle commitment of layer 2 differs");
