@@ -13,7 +13,7 @@ nzk_status nzk_case_open(nzk_case *out, const nzk_archive *archive, const nzk_ca
         .archive = archive,
         .card = card != NULL && same_digest(&card->id, &archive->manifest.model_id) ? card : NULL,
         .expected = *expected,
-        .system = nzk_proof_system_of(&archive->manifest),
+        .system = nzk_proof_system_of(archive->manifest.statement.format),
     };
     if (out->system == NULL)
         return nzk_fail(error, NZK_BAD_INPUT, "there is no proof system for the archive's format");

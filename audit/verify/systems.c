@@ -45,10 +45,10 @@ static const nzk_proof_system systems[] = {
      .read = read_2},
 };
 
-const nzk_proof_system *nzk_proof_system_of(const nzk_manifest *manifest)
+const nzk_proof_system *nzk_proof_system_of(uint32_t format)
 {
     for (size_t i = 0; i < sizeof systems / sizeof *systems; i++)
-        if (systems[i].format == manifest->statement.format)
+        if (systems[i].format == format)
             return &systems[i];
     return NULL;
 }

@@ -33,7 +33,7 @@ typedef struct nzk_proof_system {
 } nzk_proof_system;
 
 /* NULL for a format that has no row. */
-const nzk_proof_system *nzk_proof_system_of(const nzk_manifest *manifest);
+const nzk_proof_system *nzk_proof_system_of(uint32_t format);
 
 /* The row's two functions, on a proof of a case that has its card. The claims are built from the
  * manifest and the card, and never from the proof. */

@@ -21,21 +21,4 @@ nzk_status nzk1_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],
  * memory. Needs only the claim's description, statement, layer and half. */
 nzk_status nzk1_layer_fits(const nzk_layer_claim *claim, uint32_t most_mib, nzk_error *error);
 
-/* The two above under their former names, with the limit from the environment. They go once no file
- * calls them. */
-static inline nzk_status nzk1_read_proof(nzk_opening **out, const nzk_layer_claim *claim,
-                                         const uint8_t *proof, size_t size, nzk_error *error)
-{
-    uint32_t mib;
-    nzk_status status = nzk_proof_memory_limit(&mib, error);
-    return status == NZK_OK ? nzk1_read_layer(out, claim, proof, size, mib, error) : status;
-}
-
-static inline nzk_status nzk1_layer_check_cost(const nzk_layer_claim *claim, nzk_error *error)
-{
-    uint32_t mib;
-    nzk_status status = nzk_proof_memory_limit(&mib, error);
-    return status == NZK_OK ? nzk1_layer_fits(claim, mib, error) : status;
-}
-
 #endif

@@ -1,10 +1,11 @@
-/* The layer verifier. The input's first bytes choose a small model and a statement, since the
- * relation is built from those; the rest is laid over a proof of the right length. */
+/* Each proof system's verifier. The input's first bytes choose a small model and a statement, since
+ * the relation is built from those; the rest is laid over a proof of the right length. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "audit/verify/systems.h"
 #include "src/base/proof_memory.h"
-#include "src/proof1/layer.h"
+#include "src/proof2/plan.h"
 #include "tests/fuzz/targets.h"
 
 enum {
@@ -84,11 +85,11 @@ static nzk_encoded_point either_word(const nzk_point *generators)
 }
 
 /* True if the proof decodes. It was made with no witness, so it must never hold. */
-static bool decodes(const nzk_layer_claim *claim, const uint8_t *proof, size_t size)
+static bool decodes(const nzk_proof_system *system, const nzk_offered_proof *proof)
 {
     nzk_opening *opening = NULL;
     nzk_error error;
-    if (nzk1_read_layer(&opening, claim, proof, size, NZK_DEFAULT_PROOF_MIB, &error) != NZK_OK)
+    if (system->read(&opening, proof, NZK_DEFAULT_PROOF_MIB, &error) != NZK_OK)
         return false;
     bool holds = true;
     const nzk_opening *openings[] = {opening};
@@ -97,12 +98,14 @@ static bool decodes(const nzk_layer_claim *claim, const uint8_t *proof, size_t s
     return true;
 }
 
-static bool decodes_laid_over(const nzk_layer_claim *claim, const nzk_encoded_point *filler,
-                              input *in)
+static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
+                              const nzk_encoded_point *filler, input in)
 {
+    const nzk_proof_system *system = nzk_proof_system_of(claims->statement->format);
+    nzk_offered_proof offered = {claims, count, NULL, SIZE_MAX / 2};
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
-    if (nzk1_layer_sections(sections, claim, &error) != NZK_OK)
+    if (system->measure(sections, &offered, &error) != NZK_OK)
         return false;
     size_t size = 0;
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
@@ -112,12 +115,50 @@ static bool decodes_laid_over(const nzk_layer_claim *claim, const nzk_encoded_po
     fuzz_expect(proof != NULL);
     for (size_t at = 0; at < size; at += WORD)
         memcpy(proof + at, filler, WORD);
-    size_t start = (size_t)WORD * choose(in, 0, 255) % size;
-    memcpy(proof + start, in->data, in->size < size - start ? in->size : size - start);
-    bool good = decodes(claim, proof, size);
-    fuzz_expect(!decodes(claim, proof, size - 1));
+    size_t start = (size_t)WORD * choose(&in, 0, 255) % size;
+    memcpy(proof + start, in.data, in.size < size - start ? in.size : size - start);
+    offered = (nzk_offered_proof){claims, count, proof, size};
+    bool good = decodes(system, &offered);
+    offered.size--;
+    fuzz_expect(!decodes(system, &offered));
     free(proof);
     return good;
+}
+
+/* Format 2's manifest holds the digest of a boundary's rows, which here are all the filler. */
+static void state_boundaries(nzk_layer_claim *claim, const nzk_encoded_point *filler)
+{
+    nzk_encoded_point rows[2 * MOST_TOKENS],
+        *stated[] = {&claim->input, &claim->middle, &claim->output};
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+        rows[i] = *filler;
+    for (nzk_store store = 0; store < NZK_BOUNDARY_COUNT; store++) {
+        size_t count = nzk2_claim_boundary(claim, store).rows;
+        fuzz_expect(count <= sizeof rows / sizeof *rows);
+        if (count > 0)
+            *stated[store] = nzk2_boundary_digest(rows, count);
+    }
+}
+
+/* The claim alone, and then all of its model's under a joint proof. */
+static bool decodes_in_format_2(nzk_layer_claim claim, const nzk_encoded_point *filler, input in)
+{
+    nzk_error error;
+    if (nzk_claim_check(&claim, &error) != NZK_OK)
+        return false;
+    nzk_layer_claim all[4];
+    size_t count = claim.statement->split ? 4 : 3;
+    for (size_t i = 0; i < count; i++) {
+        all[i] = claim;
+        all[i].layer = i == 0 ? 0 : i + 1 < count ? 1 : 2;
+        all[i].half = all[i].layer == 1 && claim.statement->split ? (nzk_half)i : NZK_WHOLE;
+        if (nzk_claim_check(&all[i], &error) != NZK_OK)
+            return false;
+        state_boundaries(&all[i], filler);
+    }
+    state_boundaries(&claim, filler);
+    bool alone = decodes_laid_over(&claim, 1, filler, in);
+    return decodes_laid_over(all, count, filler, in) && alone;
 }
 
 bool fuzz_proof(const uint8_t *data, size_t size)
@@ -142,5 +183,8 @@ bool fuzz_proof(const uint8_t *data, size_t size)
     claim.weight_rows = generators.g;
     nzk_encoded_point filler = identities ? (nzk_encoded_point){0} : either_word(generators.g);
     claim.input = claim.middle = claim.output = statement.prompt_commitment = filler;
-    return decodes_laid_over(&claim, &filler, &in);
+    statement.format = 1;
+    bool good = decodes_laid_over(&claim, 1, &filler, in);
+    statement.format = 2;
+    return decodes_in_format_2(claim, &filler, in) && good;
 }
