@@ -13,7 +13,7 @@ bool nzk_audit_lacks_model(const nzk_audit *audit)
 
 bool nzk_audit_lacks_challenge(const nzk_audit *audit)
 {
-    if (audit->receipt || nzk_audit_is_reply(audit))
+    if (audit->receipt || audit->joint != NULL || nzk_audit_is_reply(audit))
         return false;
     for (uint32_t i = 0; i < audit->layer_count; i++)
         if (audit->layers[i].proof_bytes == 0)
@@ -29,11 +29,9 @@ bool nzk_audit_is_worth_running(const nzk_audit *audit)
 
 bool nzk_audit_has_work(const nzk_audit *audit)
 {
-    for (uint32_t i = 0; i < audit->layer_count; i++)
-        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
-            if (audit->layers[i].proofs[j].asked &&
-                audit->layers[i].proofs[j].state != NZK_STATE_PASSED)
-                return true;
+    for (size_t i = 0; i < audit->proof_count; i++)
+        if (audit->proofs[i].asked && audit->proofs[i].state != NZK_STATE_PASSED)
+            return true;
     return false;
 }
 
@@ -45,12 +43,11 @@ bool nzk_proof_has_failed(const nzk_audit_proof *proof)
 nzk_proof_failure nzk_audit_failure(const nzk_audit *audit)
 {
     nzk_proof_failure failure = {.state = NZK_STATE_SKIPPED};
-    for (uint32_t layer = 0; layer < audit->layer_count; layer++)
-        for (size_t i = 0; i < audit->layers[layer].proof_count; i++) {
-            const nzk_audit_proof *proof = &audit->layers[layer].proofs[i];
-            if (failure.state != NZK_STATE_FAILED && nzk_proof_has_failed(proof))
-                failure = (nzk_proof_failure){proof->state, layer, proof->half};
-        }
+    for (size_t i = 0; i < audit->proof_count; i++) {
+        const nzk_audit_proof *proof = &audit->proofs[i];
+        if (failure.state != NZK_STATE_FAILED && nzk_proof_has_failed(proof))
+            failure = (nzk_proof_failure){proof->state, proof->cover.first_layer, proof->half};
+    }
     return failure;
 }
 
@@ -71,10 +68,9 @@ void nzk_audit_ask_owed(nzk_audit *audit)
         nzk_audit_ask_all(audit);
         return;
     }
-    for (uint32_t i = 0; i < audit->layer_count; i++)
-        for (size_t j = 0; j < audit->layers[i].proof_count; j++)
-            if (audit->layers[i].proofs[j].bytes != NULL)
-                nzk_audit_ask_layer(audit, i, audit->layers[i].proofs[j].half);
+    for (size_t i = 0; i < audit->proof_count; i++)
+        if (audit->proofs[i].bytes != NULL)
+            nzk_audit_ask_layer(audit, audit->proofs[i].cover.first_layer, audit->proofs[i].half);
     /* This comes last, since any later asking would clear the error that it may find. */
     nzk_audit_ask_as_told(audit);
 }

@@ -26,7 +26,7 @@ bool nzk_proof_has_failed(const nzk_audit_proof *proof);
 /* One proof that did not pass. It holds no pointer, so it can outlive its audit. */
 typedef struct {
     nzk_state state; /* failed, or absent though asked for; skipped if there is no such proof */
-    uint32_t layer;
+    uint32_t layer;  /* the first that it covers */
     nzk_half half;
 } nzk_proof_failure;
 

@@ -12,8 +12,11 @@ enum {
     LASTING_ACTIONS = 2 /* the last actions of the table, which the key bar always shows */
 };
 
+/* NULL for a key of the triage view that has no triage to change. */
 static const char *label_of(const tui_console *console, const tui_action *action)
 {
+    if (action->views == TUI_IN(TUI_TRIAGE) && console->session->audit->joint != NULL)
+        return action->run == tui_verify_triage ? "verify all" : NULL;
     if (action->run == tui_verify_triage && tui_is_receipt(console))
         return "challenge";
     return action->run == tui_go_back && tui_is_first_screen(console) ? "quit" : action->label;
@@ -23,7 +26,8 @@ static const char *label_of(const tui_console *console, const tui_action *action
 static int bar_width(const tui_console *console, const tui_action *action)
 {
     char key[16];
-    if ((action->bar_views & TUI_IN(tui_view_shown(console))) == 0)
+    if ((action->bar_views & TUI_IN(tui_view_shown(console))) == 0 ||
+        label_of(console, action) == NULL)
         return 0;
     return tui_width(tui_key_name(key, action->keys[0])) + 1 +
            tui_width(label_of(console, action)) + GAP;

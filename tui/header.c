@@ -115,6 +115,8 @@ static const char *next_step(const tui_console *console)
         return "Some proofs are absent. If this is a reply, C names its challenge.";
     if (audit->verdict != NZK_VERDICT_UNVERIFIED)
         return NULL;
+    if (audit->joint != NULL)
+        return "Press v to verify the joint proof.";
     return nzk_audit_is_reply(audit) ? "Press v to check it as the reply to the challenge."
                                      : "Press v to verify every layer, or t to choose some.";
 }
@@ -149,7 +151,8 @@ static void draw_verdict(const tui_console *console, tui_page *page, int lines, 
 /* The rows that the layers leave free, less two for the next step and a message. */
 static int verdict_lines(const nzk_audit *audit, int rows)
 {
-    int layers = tui_clamp((int)tui_place_count(audit) + 2, 0, USUAL_LAYERS);
+    int layers =
+        tui_clamp((int)tui_place_count(audit) + 2, 0, USUAL_LAYERS) + (audit->joint != NULL);
     return tui_clamp(rows - OTHER_ROWS - layers, 3, 8);
 }
 

@@ -84,9 +84,12 @@ void tui_next_failure(tui_console *console, int direction)
         index = (index + (direction > 0 ? 1 : count - 1)) % count;
         found = tui_place_has_failed(audit, tui_place_at(audit, index));
     }
+    bool joint_failed = tui_joint_has_failed(audit);
     nzk_audit_unlock(audit);
     if (!found) {
-        tui_say(console, TUI_PLAIN, "No layer has failed; e shows the other checks.");
+        tui_say(console, TUI_PLAIN,
+                joint_failed ? "The joint proof has failed, and cannot show in which layer."
+                             : "No layer has failed; e shows the other checks.");
         return;
     }
     session->place = tui_place_at(audit, index);

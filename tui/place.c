@@ -40,8 +40,14 @@ bool tui_place_has_failed(const nzk_audit *audit, tui_place place)
     if (place.half == NZK_WHOLE) {
         if (layer->link == NZK_LINK_BROKEN || layer->path_state == NZK_STATE_FAILED)
             return true;
-        if (layer->proof_count == 2)
-            return false; /* the half that failed has a place of its own */
+        /* A half that failed has a place of its own, and a joint proof's failure has none. */
+        if (layer->proof_count == 2 || audit->joint != NULL)
+            return false;
     }
     return nzk_proof_has_failed(&layer->proofs[tui_proofs_at(audit, place).first]);
+}
+
+bool tui_joint_has_failed(const nzk_audit *audit)
+{
+    return audit->joint != NULL && audit->joint->state == NZK_STATE_FAILED;
 }

@@ -4,7 +4,7 @@
 
 #include "audit/audit.h"
 
-/* A layer, or one half of a split block. */
+/* A layer, or one half of a split block if that has a proof of its own. */
 typedef struct {
     uint32_t layer;
     nzk_half half;
@@ -24,5 +24,8 @@ tui_place tui_place_at(const nzk_audit *audit, size_t index);
 
 /* Whether its proof, its link of the chain or its Merkle path has failed. */
 bool tui_place_has_failed(const nzk_audit *audit, tui_place place);
+
+/* Whether the archive has a joint proof that failed, which leaves open which layer is false. */
+bool tui_joint_has_failed(const nzk_audit *audit);
 
 #endif

@@ -38,7 +38,12 @@ static void settle_in(tui_session *session)
     if (audit->layers[session->place.layer].proof_count == 1)
         session->place.half = NZK_WHOLE;
     nzk_error problem;
-    if (nzk_audit_plan_as_told(&session->triage, audit, &problem) != NZK_OK)
+    if (audit->joint != NULL)
+        session->triage_problem = (nzk_error){
+            .message =
+                "One joint proof covers every layer, and it can be verified only whole. Choosing "
+                "some blocks would save no work, and there is nothing left to challenge."};
+    else if (nzk_audit_plan_as_told(&session->triage, audit, &problem) != NZK_OK)
         session->triage_problem = problem;
 }
 
@@ -107,4 +112,18 @@ bool tui_session_is_verifying(const tui_session *session)
 bool tui_session_has_triage(const tui_session *session)
 {
     return session->triage_problem.message[0] == '\0';
+}
+
+const tui_anatomy *tui_session_dissect(tui_session *session, const nzk_audit_proof *proof)
+{
+    tui_anatomy *parts = &session->anatomies[proof->half];
+    if (parts->proof == proof)
+        return parts;
+    *parts = (tui_anatomy){.proof = proof};
+    if (!nzk_audit_sections(parts->sections, session->audit, proof))
+        return parts;
+    for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
+        parts->due_size += parts->sections[i].size;
+    parts->section_count = parts->due_size == proof->size ? NZK_PROOF_SECTIONS : 0;
+    return parts;
 }

@@ -7,6 +7,13 @@
 #include "tui/place.h"
 #include "tui/task.h"
 
+/* A proof, and what its bytes are made of: no sections without a card, or at a wrong length. */
+typedef struct {
+    const nzk_audit_proof *proof;
+    size_t section_count, due_size;
+    nzk_proof_section sections[NZK_PROOF_SECTIONS];
+} tui_anatomy;
+
 typedef struct tui_session {
     nzk_auditor *auditor;
     const char *path;
@@ -22,6 +29,8 @@ typedef struct tui_session {
     bool marked[NZK_MAX_LAYERS][2]; /* [layer][proof] */
     nzk_triage triage;              /* drawn, unless triage_problem has a message */
     nzk_error triage_problem;
+
+    tui_anatomy anatomies[NZK_MLP_HALF + 1]; /* the last one shown of each nzk_half */
 
     nzk_audit *fresh; /* these two are the task's until it is collected */
     nzk_status outcome;
@@ -49,6 +58,9 @@ void tui_session_run(tui_session *session, bool thorough);
 void tui_session_close(tui_session *session, tui_session **closed);
 /* Frees those on the list whose work has ended, and gives the catalog what they found. */
 void tui_sessions_sweep(tui_session **closed, tui_catalog *catalog);
+
+/* Measuring a long text's proof is too slow to repeat for every frame, so the result is kept. */
+const tui_anatomy *tui_session_dissect(tui_session *session, const nzk_audit_proof *proof);
 
 /* If not, triage_problem says why. */
 bool tui_session_has_triage(const tui_session *session);

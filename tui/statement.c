@@ -74,6 +74,18 @@ static void draw_prompt(const nzk_audit *audit, tui_page *page, bool with_tokens
         tui_draw_digest(page, "Commitment", TUI_PLAIN, &statement->prompt_commitment);
 }
 
+/* These stay the provider's word under any verdict: a proof binds them and cannot confirm them. */
+static void draw_labels(const nzk_statement *statement, tui_page *page)
+{
+    tui_page_section(page, "The request, as the provider claims it");
+    tui_fact(page, "Claimed time", "%s", statement->claimed_time);
+    tui_flow flow = tui_flow_labelled(page, "Id", TUI_LABEL_WIDTH);
+    if (statement->id[0] == '\0')
+        tui_flow_put(&flow, TUI_FAINT, "none");
+    else
+        tui_flow_print(&flow, TUI_PLAIN, "\"%s\"", statement->id);
+}
+
 void tui_draw_statement(const nzk_audit *audit, tui_page *page, bool with_tokens)
 {
     const nzk_statement *statement = audit->statement;
@@ -82,6 +94,8 @@ void tui_draw_statement(const nzk_audit *audit, tui_page *page, bool with_tokens
                       statement->answer_length};
     draw_passage(audit, page, &answer, with_tokens);
 
+    if (statement->format == 2)
+        draw_labels(statement, page);
     tui_page_section(page, tui_is_claimed(audit) ? "Settings, claimed" : "Settings");
     tui_fact(page, "Decoding", "%s", nzk_say_settings(statement).text);
     tui_fact(page, "The answer", "%s", nzk_say_stop(statement).text);

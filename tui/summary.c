@@ -37,6 +37,8 @@ static char *searched_text(const nzk_audit *audit)
         nzk_hex_append(&text, &audit->model_id, sizeof audit->model_id);
         nzk_bytes_append(&text, "\n", 1);
         add_field(&text, audit->trusted_as, strlen(audit->trusted_as));
+        add_field(&text, audit->statement->id, strlen(audit->statement->id));
+        add_field(&text, audit->statement->claimed_time, strlen(audit->statement->claimed_time));
         add_field(&text, audit->statement->answer.data, audit->statement->answer.size);
     }
     if (audit->prompt != NULL)

@@ -18,7 +18,7 @@ typedef struct {
     char *reason;
     char *prompt; /* only as much of its start as a row can show */
     size_t prompt_size;
-    char *searched; /* the path, the model and the texts, folded */
+    char *searched; /* the path, the model, the id, the time and the texts, folded */
 } tui_summary;
 
 /* With no audit it is an error. A string is NULL if memory ran out. No other thread may run the

@@ -49,13 +49,19 @@ void tui_verify_marked(tui_console *console, int unused)
         tui_unmark(console, unused);
     else
         nzk_audit_ask_layer(audit, session->place.layer, session->place.half);
+    if (audit->joint != NULL)
+        tui_say(console, TUI_PLAIN,
+                "A joint proof is verified only whole, so that is every layer.");
     run(console);
 }
 
 void tui_verify_triage(tui_console *console, int unused)
 {
-    (void)unused;
     tui_session *session = console->session;
+    if (session->audit->joint != NULL) {
+        tui_verify_all(console, unused);
+        return;
+    }
     if (!can_verify(console) || !tui_session_has_triage(session))
         return;
     if (session->audit->receipt) {

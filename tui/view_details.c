@@ -6,27 +6,6 @@
 #include "tui/statement.h"
 #include "tui/widgets.h"
 
-/* A proof, and what its bytes are made of: no sections without a card, or at a wrong length. */
-typedef struct {
-    const nzk_audit_proof *proof;
-    size_t section_count, due_size;
-    nzk_proof_section sections[NZK_PROOF_SECTIONS];
-} anatomy;
-
-static anatomy dissect(const nzk_audit *audit, uint32_t layer, const nzk_audit_proof *proof)
-{
-    anatomy parts = {.proof = proof};
-    nzk_layer_claim claim;
-    nzk_audit_claim(&claim, audit, layer, proof->half);
-    if (proof->bytes == NULL || claim.description == NULL ||
-        nzk1_layer_sections(parts.sections, &claim, NULL) != NZK_OK)
-        return parts;
-    for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
-        parts.due_size += parts.sections[i].size;
-    parts.section_count = parts.due_size == proof->size ? NZK_PROOF_SECTIONS : 0;
-    return parts;
-}
-
 static void draw_section(tui_page *page, const char *title, nzk_half half)
 {
     tui_page_section(page, half == NZK_WHOLE ? title
@@ -39,7 +18,8 @@ static void draw_result(const nzk_audit *audit, uint32_t layer, const nzk_audit_
     nzk_phrase name = nzk_say_layer(audit, layer, proof->half);
     name.text[0] = (char)toupper(name.text[0]);
     tui_page_section(page, name.text);
-    tui_flow flow = tui_flow_labelled(page, "Proof", TUI_LABEL_WIDTH);
+    tui_flow flow =
+        tui_flow_labelled(page, proof == audit->joint ? "Joint proof" : "Proof", TUI_LABEL_WIDTH);
     tui_flow_put(&flow, tui_state_style(proof->state), tui_state_word(proof->state));
     if (proof->state == NZK_STATE_FAILED)
         tui_flow_print(&flow, TUI_BAD, ": %s", proof->failure);
@@ -49,9 +29,12 @@ static void draw_result(const nzk_audit *audit, uint32_t layer, const nzk_audit_
                                   : ": the archive does not hold it");
     else if (proof->state == NZK_STATE_SKIPPED)
         tui_flow_put(&flow, TUI_PLAIN, ": V verifies it");
+    if (proof == audit->joint)
+        tui_fact(page, "It covers", "%s%s", nzk_say_proof(audit, proof).text,
+                 proof->state == NZK_STATE_FAILED ? ", so the fault may lie in any of them" : "");
     if (proof->bytes != NULL &&
         (proof->state == NZK_STATE_PASSED || proof->state == NZK_STATE_FAILED))
-        tui_fact(page, "Time", "%.1f ms, with its share of the joint check", 1e3 * proof->seconds);
+        tui_fact(page, "Time", "%.1f ms, with its part of the final check", 1e3 * proof->seconds);
     tui_fact(page, proof->state == NZK_STATE_PASSED ? "It proves" : "It claims", "%s",
              nzk_say_relation(audit, layer, proof->half).text);
 }
@@ -83,7 +66,7 @@ static void draw_inputs(const nzk_audit *audit, tui_place place, tui_page *page)
         tui_draw_digest(page, "Weights leaf", TUI_PLAIN, &layer->leaf);
     if (place.layer > 0 || audit->statement->private_prompt)
         tui_draw_digest(page, "Boundary in", TUI_PLAIN, &claim.input);
-    if (layer->proof_count == 2)
+    if (layer->split)
         tui_draw_digest(page, "Middle", TUI_PLAIN, &layer->middle);
     tui_draw_digest(page, "Boundary out", TUI_PLAIN, &layer->boundary);
     tui_draw_digest(page, "Chain before", TUI_PLAIN, &claim.chain_before);
@@ -92,37 +75,52 @@ static void draw_inputs(const nzk_audit *audit, tui_place place, tui_page *page)
         tui_draw_digest(page, "Recomputed", tui_link_style(layer->link), &layer->chain_recomputed);
     for (size_t step = 0; step < layer->path_length; step++)
         tui_draw_digest(page, step == 0 ? "Merkle path" : "", TUI_PLAIN, &layer->siblings[step]);
+    if (audit->format == 2)
+        tui_paragraph(page, TUI_FAINT,
+                      "Between layers and halves, a boundary is shown by the digest of its "
+                      "commitments. The proof carries the commitments themselves.");
 }
 
-static void draw_make_up(const anatomy *parts, tui_page *page)
+/* Every offset in one proof has the same number of hex digits. */
+static int offset_digits(const nzk_audit_proof *proof)
+{
+    return proof->size > 1 << 20 ? 7 : 5;
+}
+
+static void draw_make_up(const tui_anatomy *parts, tui_page *page)
 {
     size_t size = parts->proof->size, offset = 0;
-    draw_section(page, "What the proof is made of", parts->proof->half);
+    bool joint = nzk_cover_is_joint(parts->proof->cover);
+    draw_section(page, joint ? "What the joint proof is made of" : "What the proof is made of",
+                 parts->proof->half);
     for (size_t i = 0; i < parts->section_count; offset += parts->sections[i++].size) {
         if (parts->sections[i].size == 0)
             continue;
         double share = (double)parts->sections[i].size / (double)size;
         tui_line line = tui_page_line(page);
-        tui_print(&line, TUI_FAINT, "%05zx  ", offset);
+        tui_print(&line, TUI_FAINT, "%0*zx  ", offset_digits(parts->proof), offset);
         tui_put_cell(&line, 28, TUI_PLAIN, parts->sections[i].name);
-        tui_print(&line, TUI_PLAIN, "%6zu bytes %4.0f%%  ", parts->sections[i].size, 100 * share);
+        tui_print(&line, TUI_PLAIN, "%*zu bytes %4.0f%%  ", offset_digits(parts->proof) + 1,
+                  parts->sections[i].size, 100 * share);
         tui_put_bar(&line, share, 20);
     }
     tui_flow flow = tui_flow_from(page, tui_page_line(page));
     tui_flow_print(&flow, TUI_PLAIN, "%zu bytes in all.", size);
     if (parts->section_count == 0 && parts->due_size > 0)
-        tui_flow_print(&flow, TUI_BAD, " A proof of this layer has %zu.", parts->due_size);
+        tui_flow_print(&flow, TUI_BAD, " A proof of %s has %zu.",
+                       joint ? "these layers" : "this layer", parts->due_size);
     else if (parts->section_count == 0)
-        tui_flow_put(&flow, TUI_FAINT, " Their parts follow from a card that fits the statement.");
+        tui_flow_put(&flow, TUI_FAINT,
+                     " Their parts follow from a card that fits the statement and this size.");
 }
 
-static void put_bytes(tui_line *line, const anatomy *parts, size_t offset, size_t count)
+static void put_bytes(tui_line *line, const tui_anatomy *parts, size_t offset, size_t count)
 {
     enum {
         GROUP = 4
     };
     const nzk_audit_proof *proof = parts->proof;
-    tui_print(line, TUI_FAINT, "%05zx ", offset);
+    tui_print(line, TUI_FAINT, "%0*zx ", offset_digits(proof), offset);
     for (size_t at = offset; at < offset + count && at < proof->size; at += GROUP) {
         size_t size = proof->size - at < GROUP ? proof->size - at : GROUP;
         tui_skip(line, 1);
@@ -136,7 +134,7 @@ static void put_bytes(tui_line *line, const anatomy *parts, size_t offset, size_
 }
 
 /* Where there is room, a line is one point or scalar. */
-static void draw_bytes(const anatomy *parts, tui_page *page)
+static void draw_bytes(const tui_anatomy *parts, tui_page *page)
 {
     size_t per_line = page->columns >= 110 ? 32 : 16, first, end;
     size_t lines = (parts->proof->size + per_line - 1) / per_line;
@@ -166,9 +164,9 @@ static void draw(tui_console *console, tui_page *page)
     for (size_t i = proofs.first; i < proofs.end; i++) {
         if (layer->proofs[i].bytes == NULL)
             continue;
-        anatomy parts = dissect(audit, place.layer, &layer->proofs[i]);
-        draw_make_up(&parts, page);
-        draw_bytes(&parts, page);
+        const tui_anatomy *parts = tui_session_dissect(console->session, &layer->proofs[i]);
+        draw_make_up(parts, page);
+        draw_bytes(parts, page);
     }
 }
 

@@ -14,9 +14,11 @@ static const struct {
     {"partial", "All that was checked passed, but some layers were not checked."},
     {"rejected", "A check failed. n goes to the layer, and Enter to its details."},
     {"claimed", "The archive says so, and that has not been verified."},
-    {"layer",
-     "One step of the model, with a proof of its own: the embedding, a block or the head."},
-    {"boundary", "A commitment to a layer's output. It hides the values, and the next layer's "
+    {"layer", "One step of the model: the embedding, a block or the head."},
+    {"joint proof", "One proof of all layers, in place of one for each. It is verified only whole, "
+                    "and its failure names no layer."},
+    {"boundary", "A commitment to a layer's output, or in format 2 a digest of such. It hides the "
+                 "values, and the next layer's "
                  "proof must start from it."},
     {"chain", "Running digests of the boundaries, which tie the layers into one run."},
     {"path", "The hashes that lead from a layer's weight commitments to the model id."},

@@ -1,4 +1,4 @@
-/* One row a layer, and one more for each half of a split block. */
+/* One row a layer, and one more for each half of a block that has a proof of its own. */
 #include <math.h>
 
 #include "tui/all_views.h"
@@ -91,10 +91,18 @@ static void put_state(tui_line *line, nzk_state state)
     tui_put_cell(line, TUI_STATE_WIDTH, tui_state_style(state), tui_state_word(state));
 }
 
-static void put_proof(tui_line *line, nzk_state state, size_t size)
+static void put_size(tui_line *line, size_t size)
 {
-    put_state(line, state);
     tui_put_cell_right(line, BYTES_WIDTH, TUI_PLAIN, size > 0 ? nzk_say_size(size).text : "-");
+}
+
+/* A joint proof that failed was checked, and yet says nothing of any one layer. */
+static void put_layer_state(tui_line *line, const nzk_audit *audit, const nzk_audit_layer *layer)
+{
+    if (tui_joint_has_failed(audit))
+        tui_put_cell(line, TUI_STATE_WIDTH, TUI_CAUTION, "unknown");
+    else
+        put_state(line, layer->state);
 }
 
 static void put_whole(tui_line *line, const nzk_audit *audit, uint32_t index, const layout *columns)
@@ -102,7 +110,7 @@ static void put_whole(tui_line *line, const nzk_audit *audit, uint32_t index, co
     const nzk_audit_layer *layer = &audit->layers[index];
     tui_put_layer(line, audit, index);
     if (columns->narrow) {
-        put_state(line, layer->state);
+        put_layer_state(line, audit, layer);
         tui_put_cell(line, LINK_STATE_WIDTH, tui_link_style(layer->link), link_words[layer->link]);
         put_path(line, layer->path_state);
         return;
@@ -111,7 +119,11 @@ static void put_whole(tui_line *line, const nzk_audit *audit, uint32_t index, co
     put_chain(line, audit, index, columns);
     put_path(line, layer->path_state);
     put_fisher(line, audit, layer, columns);
-    put_proof(line, layer->state, layer->proof_bytes);
+    put_layer_state(line, audit, layer);
+    if (audit->joint != NULL)
+        tui_put_cell_right(line, BYTES_WIDTH, TUI_FAINT, "joint");
+    else
+        put_size(line, layer->proof_bytes);
 }
 
 /* Each half shows the commitment that it ends in. */
@@ -132,7 +144,18 @@ static void put_half(tui_line *line, const nzk_audit *audit, tui_place place, co
     tui_put_glyph(&chain, TUI_FAINT, layer->link == NZK_LINK_OK ? TUI_DOWN : TUI_DOWN_DOTTED);
     tui_cell(line, PATH_WIDTH);
     tui_cell(line, columns->bar + SHARE_WIDTH);
-    put_proof(line, proof->state, proof->size);
+    put_state(line, proof->state);
+    put_size(line, proof->size);
+}
+
+static void draw_joint(const nzk_audit_proof *joint, tui_page *page)
+{
+    tui_line line = tui_page_line(page);
+    tui_put(&line, TUI_STRONG, "Joint proof  ");
+    tui_put(&line, tui_state_style(joint->state), tui_state_word(joint->state));
+    tui_print(&line, TUI_PLAIN, "  %s  %s", nzk_say_size(joint->size).text,
+              joint->state == NZK_STATE_FAILED ? "it cannot show which layer is false"
+                                               : "of every layer, and verified only whole");
 }
 
 static void draw(tui_console *console, tui_page *page)
@@ -140,6 +163,8 @@ static void draw(tui_console *console, tui_page *page)
     const tui_session *session = console->session;
     const nzk_audit *audit = session->audit;
     layout columns = lay_out(audit, page);
+    if (audit->joint != NULL)
+        draw_joint(audit->joint, page);
     draw_headings(page, &columns);
     tui_page_scroll_from_here(page);
     size_t cursor = tui_place_index(audit, session->place);

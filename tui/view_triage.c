@@ -115,7 +115,8 @@ static void draw(tui_console *console, tui_page *page)
 {
     const tui_session *session = console->session;
     if (!tui_session_has_triage(session)) {
-        tui_paragraph(page, TUI_BAD, session->triage_problem.message);
+        tui_paragraph(page, session->audit->joint != NULL ? TUI_PLAIN : TUI_BAD,
+                      session->triage_problem.message);
         return;
     }
     bool roomy = tui_page_height(page) >= FIGURE_LINES + 3 + (int)session->triage.blocks;
