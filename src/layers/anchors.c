@@ -10,14 +10,27 @@ static nzk_wide *shifted(nzk_relation *relation, nzk_tensor *x, unsigned shift)
     return cells;
 }
 
+/* x - factor y, where neither x nor y is needed again. */
+static nzk_tensor *less(nzk_relation *relation, nzk_tensor *x, nzk_wide factor, nzk_tensor *y)
+{
+    nzk_tensor *rest = nzk_sum(relation, 0, {1, x}, {-factor, y});
+    nzk_values(relation, rest);
+    nzk_done_with(relation, x);
+    nzk_done_with(relation, y);
+    return rest;
+}
+
 static nzk_tensor *column_at(nzk_relation *relation, const char *name, const nzk_table *table,
                              size_t column, nzk_tensor *index)
 {
     const nzk_wide *keys = nzk_values(relation, index);
     nzk_wide *cells = nzk_blank(relation, index->rows, index->columns);
-    for (size_t i = 0; keys != NULL && i < index->rows * index->columns; i++)
-        cells[i] = (nzk_unsigned_wide)keys[i] < table->size ? table->columns[column][keys[i]] : 0;
-    return nzk_witness(relation, name, index->rows, index->columns, cells);
+    const int64_t *entries = table->columns[column];
+    for (size_t i = 0, count = index->rows * index->columns; keys != NULL && i < count; i++)
+        cells[i] = (nzk_unsigned_wide)keys[i] < table->size ? entries[keys[i]] : 0;
+    nzk_tensor *witness = nzk_witness(relation, name, index->rows, index->columns, cells);
+    nzk_done_with(relation, witness);
+    return witness;
 }
 
 void nzk_read_anchor(nzk_anchor *anchor, nzk_builder *builder, const char *name, nzk_tensor *x,
@@ -25,12 +38,12 @@ void nzk_read_anchor(nzk_anchor *anchor, nzk_builder *builder, const char *name,
 {
     nzk_relation *relation = builder->relation;
     nzk_wide step = nzk_two_to(fine_bits + dropped);
-    x = nzk_sum(relation, 0, {1, x}, {-zone * step, anchor->overflow});
+    x = less(relation, x, zone * step, anchor->overflow);
     nzk_tensor *index = anchor->index =
         nzk_witness(relation, nzk_part(relation, name, "index"), x->rows, x->columns,
                     shifted(relation, x, fine_bits + dropped));
 
-    x = nzk_sum(relation, 0, {1, x}, {-step, index});
+    x = less(relation, x, step, index);
     anchor->fine = nzk_ranged(relation, nzk_part(relation, name, "fine"), x->rows, x->columns,
                               shifted(relation, x, dropped), (nzk_range){0, fine_bits});
     builder->gadgets->remainder(relation, nzk_part(relation, name, "remainder"),
@@ -42,4 +55,5 @@ void nzk_read_anchor(nzk_anchor *anchor, nzk_builder *builder, const char *name,
     anchor->flag = column_at(relation, nzk_part(relation, name, "flag"), table, 3, index);
     nzk_require_entry(relation, nzk_part(relation, name, "entry"), table,
                       (nzk_tensor *[]){index, anchor->value, anchor->slope, anchor->flag});
+    nzk_done_with(relation, index);
 }

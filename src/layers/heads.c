@@ -108,6 +108,9 @@ nzk_fixed nzk_weigh_values_by_head(nzk_builder *builder, nzk_fixed q, nzk_fixed 
     size_t count = nzk_divide_up(end, BAND_QUERIES) - first / BAND_QUERIES;
     unsigned step_shift =
         nzk_step_shift(q.fraction + k.fraction + nzk_score_shift(builder->description));
+    /* Each band weighs its queries in its own way, and a matrix product takes only one way. */
+    if (count > 1 && q.tensor->kind != NZK_TENSOR_WITNESS)
+        q.tensor = nzk_committed(relation, "query", q.tensor);
     nzk_tensor **mixed = nzk_new(relation->arena, nzk_tensor *, count);
     nzk_tensor **totals = nzk_new(relation->arena, nzk_tensor *, count);
     for (size_t band = 0, from = first; band < count; band++) {

@@ -16,7 +16,7 @@ static int64_t *narrowed(nzk_relation *relation, nzk_tensor *tensor)
 {
     const nzk_wide *values = nzk_values(relation, tensor);
     int64_t *out = nzk_new_unset(relation->arena, int64_t, cell_count(tensor));
-    for (size_t i = 0; i < cell_count(tensor); i++)
+    for (size_t i = 0, count = cell_count(tensor); i < count; i++)
         out[i] = nzk_narrow(values[i]);
     return out;
 }
@@ -44,7 +44,7 @@ bool nzk_compact_if_narrow(nzk_relation *relation, nzk_tensor *tensor)
         const nzk_wide *values = nzk_values(relation, tensor);
         int64_t *out = nzk_new_unset(relation->arena, int64_t, cell_count(tensor));
         uint64_t lost = 0;
-        for (size_t i = 0; i < cell_count(tensor); i++) {
+        for (size_t i = 0, count = cell_count(tensor); i < count; i++) {
             out[i] = (int64_t)values[i];
             lost |= (uint64_t)(values[i] >> 64) + ((uint64_t)out[i] >> 63);
         }
@@ -56,6 +56,24 @@ bool nzk_compact_if_narrow(nzk_relation *relation, nzk_tensor *tensor)
     }
     nzk_forget_values(relation, tensor);
     return true;
+}
+
+/* Goes down sums and products, and stops at any other tensor that is kept: that may be a slice of
+ * a matrix product which other slices still need. */
+static void done_with(nzk_relation *relation, nzk_tensor *tensor)
+{
+    if (tensor == NULL || tensor->cells == NULL)
+        return;
+    if (tensor->kept)
+        nzk_compact_if_narrow(relation, tensor);
+    else
+        nzk_forget_values(relation, tensor);
+    if (tensor->kept && tensor->kind != NZK_TENSOR_SUM && tensor->kind != NZK_TENSOR_PRODUCT)
+        return;
+    done_with(relation, tensor->left);
+    done_with(relation, tensor->right);
+    for (size_t k = 0; k < tensor->addend_count; k++)
+        done_with(relation, tensor->addends[k].tensor);
 }
 
 static void tidy_up(nzk_relation *relation, const nzk_tensor *mark)
@@ -86,31 +104,55 @@ static void public_values(nzk_wide *out, nzk_relation *relation, const nzk_tenso
     }
 }
 
-/* out = from + factor x, where `from` is out itself, or else the constant. Most factors are plus or
- * minus a power of two below 2^64, for which two word products are enough. */
-static void add_multiple(nzk_wide *out, bool first, nzk_wide constant, nzk_wide factor,
-                         const nzk_wide *x, size_t count)
+/* A tensor's values in whichever form it has them, so that a compact one is not widened first. */
+typedef struct {
+    const nzk_wide *wide;
+    const int64_t *compact;
+} either_form;
+
+static either_form either_form_of(nzk_relation *relation, nzk_tensor *tensor)
 {
-    uint64_t size = (uint64_t)(factor < 0 ? -factor : factor);
-    if (factor == (nzk_wide)size)
-        for (size_t i = 0; i < count; i++)
-            out[i] = (nzk_wide)((nzk_unsigned_wide)(first ? constant : out[i]) +
-                                (nzk_unsigned_wide)x[i] * size);
-    else if (factor == -(nzk_wide)size)
-        for (size_t i = 0; i < count; i++)
-            out[i] = (nzk_wide)((nzk_unsigned_wide)(first ? constant : out[i]) -
-                                (nzk_unsigned_wide)x[i] * size);
-    else
-        for (size_t i = 0; i < count; i++)
-            out[i] = nzk_add_product(first ? constant : out[i], factor, x[i]);
+    if (tensor->cells == NULL && tensor->compact != NULL)
+        return (either_form){NULL, tensor->compact};
+    return (either_form){nzk_values(relation, tensor), NULL};
 }
 
+/* out += factor x. Most factors fit a word, for which one or two word products are enough. */
+static void add_multiple(nzk_wide *out, nzk_wide factor, either_form x, size_t first, size_t count)
+{
+    nzk_unsigned_wide *sums = (nzk_unsigned_wide *)out;
+    uint64_t size = (uint64_t)(factor < 0 ? -factor : factor);
+    int64_t word = (int64_t)factor;
+    if (x.wide == NULL && factor == word)
+        for (size_t i = 0; i < count; i++)
+            sums[i] += (nzk_unsigned_wide)((nzk_wide)x.compact[first + i] * word);
+    else if (x.wide == NULL)
+        for (size_t i = 0; i < count; i++)
+            out[i] = nzk_add_product(out[i], factor, x.compact[first + i]);
+    else if (factor == (nzk_wide)size)
+        for (size_t i = 0; i < count; i++)
+            sums[i] += (nzk_unsigned_wide)x.wide[first + i] * size;
+    else if (factor == -(nzk_wide)size)
+        for (size_t i = 0; i < count; i++)
+            sums[i] -= (nzk_unsigned_wide)x.wide[first + i] * size;
+    else
+        for (size_t i = 0; i < count; i++)
+            out[i] = nzk_add_product(out[i], factor, x.wide[first + i]);
+}
+
+/* A piece at a time, so that the result passes through the cache once. */
 static void sum_values(nzk_wide *out, nzk_relation *relation, const nzk_tensor *tensor)
 {
-    for (size_t k = 0; k < tensor->addend_count; k++) {
-        const nzk_addend *addend = &tensor->addends[k];
-        add_multiple(out, k == 0, tensor->constant, addend->factor,
-                     nzk_values(relation, addend->tensor), cell_count(tensor));
+    enum {
+        PIECE = 512
+    };
+    for (size_t first = 0; first < cell_count(tensor); first += PIECE) {
+        size_t count = nzk_smaller(PIECE, cell_count(tensor) - first);
+        for (size_t i = 0; i < count; i++)
+            out[first + i] = tensor->constant;
+        for (size_t k = 0; k < tensor->addend_count; k++)
+            add_multiple(out + first, tensor->addends[k].factor,
+                         either_form_of(relation, tensor->addends[k].tensor), first, count);
     }
 }
 
@@ -159,10 +201,11 @@ static void causal_values(nzk_wide *out, nzk_relation *relation, const nzk_tenso
 
 static void product_values(nzk_wide *out, nzk_relation *relation, const nzk_tensor *tensor)
 {
-    const nzk_wide *a = nzk_values(relation, tensor->left);
-    const nzk_wide *b = nzk_values(relation, tensor->right);
-    for (size_t i = 0; i < cell_count(tensor); i++)
-        out[i] = nzk_add_product(0, a[i], b[i]);
+    either_form a = either_form_of(relation, tensor->left),
+                b = either_form_of(relation, tensor->right);
+    for (size_t i = 0, count = cell_count(tensor); i < count; i++)
+        out[i] = nzk_add_product(0, a.wide != NULL ? a.wide[i] : a.compact[i],
+                                 b.wide != NULL ? b.wide[i] : b.compact[i]);
 }
 
 static void matmul_values(nzk_wide *out, nzk_relation *relation, const nzk_tensor *tensor)
@@ -267,7 +310,7 @@ static void evaluate(nzk_relation *relation, nzk_tensor *tensor)
     };
     tensor->cells = nzk_blank(relation, tensor->rows, tensor->columns);
     if (tensor->compact != NULL) {
-        for (size_t i = 0; i < cell_count(tensor); i++)
+        for (size_t i = 0, count = cell_count(tensor); i < count; i++)
             tensor->cells[i] = tensor->compact[i];
         return;
     }
@@ -279,9 +322,10 @@ static void evaluate(nzk_relation *relation, nzk_tensor *tensor)
 static void check_range(nzk_relation *relation, const char *name, const nzk_tensor *witness,
                         nzk_range range)
 {
+    const nzk_wide *cells = witness->cells;
     nzk_unsigned_wide seen = 0;
-    for (size_t i = 0; i < cell_count(witness); i++)
-        seen |= (nzk_unsigned_wide)witness->cells[i] - (nzk_unsigned_wide)range.least;
+    for (size_t i = 0, count = cell_count(witness); i < count; i++)
+        seen |= (nzk_unsigned_wide)cells[i] - (nzk_unsigned_wide)range.least;
     if (seen >> range.bits != 0)
         nzk_stop_job(relation->arena, NZK_BAD_INPUT,
                      "%s does not fit its %u bits; commit the model with other number formats "
@@ -304,5 +348,5 @@ static void admit(nzk_relation *relation, const char *name, nzk_tensor *witness,
 
 nzk_evaluator nzk_evaluator_for(const nzk_layer_weights *weights, const nzk_tamper *tamper)
 {
-    return (nzk_evaluator){evaluate, admit, tidy_up, weights, tamper, tamper != NULL};
+    return (nzk_evaluator){evaluate, admit, done_with, tidy_up, weights, tamper, tamper != NULL};
 }

@@ -56,6 +56,7 @@ static nzk_wide *copy_values(nzk_relation *relation, nzk_tensor *x)
     nzk_wide *copy = nzk_blank(relation, x->rows, x->columns);
     if (values != NULL)
         memcpy(copy, values, x->rows * x->columns * sizeof *copy);
+    nzk_done_with(relation, x);
     return copy;
 }
 
@@ -128,7 +129,7 @@ void nzk_require_zero(nzk_relation *relation, const char *name, nzk_tensor *x)
 void nzk_require_below(nzk_relation *relation, const char *name, nzk_tensor *x, unsigned bits)
 {
     if (relation->constrained)
-        nzk_committed_below(relation, name, x, bits);
+        nzk_done_with(relation, nzk_committed_below(relation, name, x, bits));
 }
 
 void nzk_require_small(nzk_relation *relation, const char *name, nzk_tensor *x, unsigned bits)
@@ -138,6 +139,7 @@ void nzk_require_small(nzk_relation *relation, const char *name, nzk_tensor *x, 
         return;
     nzk_values(relation, x);
     x->kept = true;
+    nzk_done_with(relation, x);
     add_rule(relation,
              (nzk_rule){.kind = NZK_RULE_SMALL, .name = name, .tensors = {x}, .range = {0, bits}});
 }

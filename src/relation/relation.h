@@ -117,6 +117,7 @@ typedef struct nzk_relation nzk_relation;
 typedef struct {
     void (*evaluate)(nzk_relation *relation, nzk_tensor *tensor);
     void (*admit)(nzk_relation *relation, const char *name, nzk_tensor *witness, nzk_range range);
+    void (*done_with)(nzk_relation *relation, nzk_tensor *tensor);
     void (*tidy_up)(nzk_relation *relation, const nzk_tensor *mark);
     const nzk_layer_weights *weights;
     const nzk_tamper *tamper;
@@ -136,6 +137,9 @@ struct nzk_relation {
 /* The tensor's values, row after row, or NULL for a verifier. */
 const nzk_wide *nzk_values(nzk_relation *relation, nzk_tensor *tensor);
 void nzk_forget_values(nzk_relation *relation, nzk_tensor *tensor);
+/* Says that x and what it was computed from will not be read soon, so that their values can be
+ * freed, or compacted if they are `kept`. Reading them again costs only time. */
+void nzk_done_with(nzk_relation *relation, nzk_tensor *x);
 /* Frees the values of the tensors made after `mark`, and compacts those that are `kept`. */
 void nzk_tidy_up(nzk_relation *relation, const nzk_tensor *mark);
 /* Room for a witness's values, or NULL for a verifier. */

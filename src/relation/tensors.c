@@ -28,6 +28,13 @@ void nzk_forget_values(nzk_relation *relation, nzk_tensor *tensor)
     tensor->cells = NULL;
 }
 
+void nzk_done_with(nzk_relation *relation, nzk_tensor *x)
+{
+    /* A run keeps nothing, so it could not compute a value again. */
+    if (relation->evaluator != NULL && relation->constrained)
+        relation->evaluator->done_with(relation, x);
+}
+
 void nzk_tidy_up(nzk_relation *relation, const nzk_tensor *mark)
 {
     if (relation->evaluator != NULL)

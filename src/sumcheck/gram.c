@@ -17,6 +17,9 @@ enum {
     BATCH = 6 /* rows of digits at a time: their sums fill twelve vector registers */
 };
 
+typedef uint64_t four_cells __attribute__((vector_size(32)));
+typedef uint32_t four_digits __attribute__((vector_size(16)));
+
 /* sums[k][w] = the sum over cells of word w of a times digit k */
 typedef void batch_kernel(uint64_t sums[BATCH][WORDS], const nzk_scalar *a,
                           uint32_t digits[BATCH][NZK_GRAM_CELLS], size_t rows, size_t count);
@@ -90,24 +93,26 @@ typedef struct {
         size_t row;
         unsigned shift;
         bool last;
-        nzk_wide bias; /* of the row, with its last digit */
+        uint64_t bias; /* of the row, with its last digit */
     } about[BATCH];
     uint64_t totals[NZK_GRAM_SCALAR_ROWS][WORDS]; /* of each row of scalars */
     bool has_totals;
     nzk_wide columns[NZK_GRAM_SCALAR_ROWS][WORDS];
 } gram;
 
-static void find_totals(gram *work)
+__attribute__((always_inline)) static inline void find_totals(gram *work)
 {
     for (size_t i = 0; i < work->scalar_rows; i++) {
-        uint64_t low[WORDS / 2] = {0}, high[WORDS / 2] = {0};
-        for (size_t c = 0; c < work->count; c++)
-            for (size_t w = 0; w < WORDS / 2; w++) {
-                low[w] += (uint32_t)work->scalars[i][c].limbs[w];
-                high[w] += work->scalars[i][c].limbs[w] >> 32;
-            }
-        for (size_t w = 0; w < WORDS; w++)
-            work->totals[i][w] = w % 2 ? high[w / 2] : low[w / 2];
+        four_cells low = {0}, high = {0}, words;
+        for (size_t c = 0; c < work->count; c++) {
+            memcpy(&words, &work->scalars[i][c], sizeof words);
+            low += words & UINT32_MAX;
+            high += words >> 32;
+        }
+        for (size_t w = 0; w < WORDS / 2; w++) {
+            work->totals[i][2 * w] = low[w];
+            work->totals[i][2 * w + 1] = high[w];
+        }
     }
     work->has_totals = true;
 }
@@ -121,7 +126,7 @@ static void run_batch(gram *work)
         for (size_t k = 0; k < work->waiting; k++) {
             for (size_t w = 0; w < WORDS; w++)
                 columns[w] += ((nzk_wide)sums[k][w] << work->about[k].shift) -
-                              work->about[k].bias * work->totals[i][w];
+                              (nzk_wide)work->about[k].bias * work->totals[i][w];
             if (!work->about[k].last)
                 continue;
             nzk_scalar_from_columns(&work->out[i * work->integer_rows + work->about[k].row],
@@ -132,23 +137,55 @@ static void run_batch(gram *work)
     work->waiting = 0;
 }
 
-/* A row with negative cells is raised by a power of two, whose share is taken off at the end. */
-static void add_row(gram *work, size_t row, const int64_t *cells)
+/* The bits that any cell has, and those that any has beside its sign. */
+__attribute__((always_inline)) static inline void find_bits(uint64_t out[2], const int64_t *cells,
+                                                            size_t count)
 {
-    uint64_t any = 0, sizes = 0;
-    for (size_t c = 0; c < work->count; c++) {
-        any |= (uint64_t)cells[c];
-        sizes |= (uint64_t)(cells[c] ^ cells[c] >> 63);
+    four_cells any = {0}, changes = {0};
+    size_t c = 0;
+    for (; c + 4 <= count; c += 4) {
+        four_cells four;
+        memcpy(&four, cells + c, sizeof four);
+        any |= four;
+        changes |= four ^ four << 1;
     }
-    unsigned bits = sizes != 0 ? 64 - (unsigned)__builtin_clzll(sizes) : 0;
-    const uint64_t bias = any >> 63 != 0 ? UINT64_C(1) << bits++ : 0;
+    for (; c < count; c++) {
+        any[0] |= (uint64_t)cells[c];
+        changes[0] |= (uint64_t)cells[c] ^ (uint64_t)cells[c] << 1;
+    }
+    out[0] = any[0] | any[1] | any[2] | any[3];
+    out[1] = (changes[0] | changes[1] | changes[2] | changes[3]) >> 1;
+}
+
+__attribute__((always_inline)) static inline void
+cut_digits(uint32_t *out, const int64_t *cells, uint64_t bias, unsigned shift, size_t count)
+{
+    const uint64_t mask = (UINT64_C(1) << DIGIT_BITS) - 1;
+    size_t c = 0;
+    for (; c + 4 <= count; c += 4) {
+        four_cells four;
+        memcpy(&four, cells + c, sizeof four);
+        const four_digits digits =
+            __builtin_convertvector((four + bias) >> shift & mask, four_digits);
+        memcpy(out + c, &digits, sizeof digits);
+    }
+    for (; c < count; c++)
+        out[c] = (uint32_t)(((uint64_t)cells[c] + bias) >> shift & mask);
+}
+
+/* A row with negative cells is raised by a power of two, whose share is taken off at the end. */
+__attribute__((always_inline)) static inline void add_row(gram *work, size_t row,
+                                                          const int64_t *cells)
+{
+    uint64_t found[2];
+    find_bits(found, cells, work->count);
+    unsigned bits = found[1] != 0 ? 64 - (unsigned)__builtin_clzll(found[1]) : 0;
+    const uint64_t bias = found[0] >> 63 != 0 ? UINT64_C(1) << bits++ : 0;
     if (bias != 0 && !work->has_totals)
         find_totals(work);
     for (unsigned shift = 0; shift < bits; shift += DIGIT_BITS) {
         const size_t k = work->waiting++;
-        for (size_t c = 0; c < work->count; c++)
-            work->digits[k][c] =
-                (uint32_t)(((uint64_t)cells[c] + bias) >> shift) & ((1U << DIGIT_BITS) - 1);
+        cut_digits(work->digits[k], cells, bias, shift, work->count);
         work->about[k].row = row;
         work->about[k].shift = shift;
         work->about[k].last = shift + DIGIT_BITS >= bits;
@@ -158,16 +195,28 @@ static void add_row(gram *work, size_t row, const int64_t *cells)
     }
 }
 
+static void add_rows_portable(gram *work, const int64_t *const *integers)
+{
+    work->kernel = batch_portable;
+    for (size_t row = 0; row < work->integer_rows; row++)
+        add_row(work, row, integers[row]);
+}
+
+#ifdef __x86_64__
+__attribute__((target("avx2"))) static void add_rows_avx2(gram *work,
+                                                          const int64_t *const *integers)
+{
+    work->kernel = batch_avx2;
+    for (size_t row = 0; row < work->integer_rows; row++)
+        add_row(work, row, integers[row]);
+}
+#endif
+
 void nzk_vector_gram(nzk_scalar *out, const nzk_scalar *const *scalars, size_t scalar_rows,
                      const int64_t *const *integers, size_t integer_rows, size_t count)
 {
     NZK_CHECK(count <= NZK_GRAM_CELLS && scalar_rows <= NZK_GRAM_SCALAR_ROWS);
     gram work; /* its digits are too large to clear on every call */
-    work.kernel = batch_portable;
-#ifdef __x86_64__
-    if (nzk_cpu_path() >= NZK_PATH_AVX2)
-        work.kernel = batch_avx2;
-#endif
     work.out = memset(out, 0, scalar_rows * integer_rows * sizeof *out);
     work.scalars = scalars;
     work.scalar_rows = scalar_rows;
@@ -177,8 +226,12 @@ void nzk_vector_gram(nzk_scalar *out, const nzk_scalar *const *scalars, size_t s
     work.has_totals = false;
     memset(work.totals, 0, sizeof work.totals);
     memset(work.columns, 0, sizeof work.columns);
-    for (size_t row = 0; row < integer_rows; row++)
-        add_row(&work, row, integers[row]);
+    void (*add_rows)(gram *, const int64_t *const *) = add_rows_portable;
+#ifdef __x86_64__
+    if (nzk_cpu_path() >= NZK_PATH_AVX2)
+        add_rows = add_rows_avx2;
+#endif
+    add_rows(&work, integers);
     run_batch(&work);
 }
 

@@ -133,6 +133,7 @@ static void a_long_text_verifies(void **state)
     test_limits =
         (nzk2_limits){.unit_load = 80000, .certificate_load = 60000, .projected_cells = 500};
     expect_joint_accepted(test_text_new(small_description(NZK_LLAMA), 6), 100, 67);
+    expect_joint_accepted(test_text_new(small_description(NZK_GPT2), 6), 60, 75);
 }
 
 /* Padded lines, projections in pieces, vectors of several rows, and matrices with a short last row.

@@ -187,21 +187,32 @@ void nzk2_fill_counts(nzk2_witness *witness)
     }
 }
 
+static bool all_are(const uint16_t *entries, size_t count, uint16_t entry)
+{
+    return entries[0] == entry && memcmp(entries, entries + 1, (count - 1) * sizeof *entries) == 0;
+}
+
 /* A cell of the keys, or of a further column, is its entry's less the commonest entry's. */
 static const int64_t *read_looked_up(int64_t *buffer, const nzk2_witness *witness, size_t column,
                                      size_t place, size_t count)
 {
     const uint8_t *strip_tables = witness->equation->circuit->strip_tables;
-    int64_t any = 0;
+    bool any = false;
     for (size_t done = 0, part; done < count; done += part) {
-        size_t at = place + done;
+        size_t at = place + done, table = strip_tables[at / NZK2_STRIP];
         part = nzk_smaller(count - done, NZK2_STRIP - at % NZK2_STRIP);
-        const int64_t *cells = witness->committed_columns[strip_tables[at / NZK2_STRIP]][column];
+        const int64_t *cells = witness->committed_columns[table][column];
         const uint16_t *entries = witness->entries + at;
+        bool zeros = all_are(entries, part, (uint16_t)witness->tables[table].commonest);
+        if (zeros && part == count)
+            return NULL;
+        any |= !zeros;
+        int64_t *out = buffer + done;
+#pragma GCC unroll 8
         for (size_t j = 0; j < part; j++)
-            any |= buffer[done + j] = cells[entries[j]];
+            out[j] = cells[entries[j]];
     }
-    return any != 0 ? buffer : NULL;
+    return any ? buffer : NULL;
 }
 
 const int64_t *nzk2_read_cells(int64_t *buffer, const nzk2_witness *witness, size_t series,
