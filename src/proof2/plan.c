@@ -8,9 +8,9 @@ enum {
     CUT_MULTIPLE = 64, /* of positions, so that cuts fall between attention's bands */
     STORE_ROW_MAX = 1 << 15,
     COLUMNS_MAX = 1 << 20,
-    /* A column costs about as much in the opening as this many looked-up cells lose in a row that
-     * is too short. */
-    COLUMN_PRICE = 200
+    /* Longer rows make the opening longer, and the inverses cheaper. Both cost about the same when
+     * the square of the columns is this many times the load. */
+    COLUMN_PRICE = 300
 };
 
 size_t nzk2_load(const nzk_layer_claim *claim, nzk_segment segment)
