@@ -123,10 +123,10 @@ static void add_multiple(nzk_wide *out, nzk_wide factor, either_form x, size_t f
     nzk_unsigned_wide *sums = (nzk_unsigned_wide *)out;
     uint64_t size = (uint64_t)(factor < 0 ? -factor : factor);
     int64_t word = (int64_t)factor;
-    if (x.wide == NULL && factor == word)
+    if (x.compact != NULL && factor == word)
         for (size_t i = 0; i < count; i++)
             sums[i] += (nzk_unsigned_wide)((nzk_wide)x.compact[first + i] * word);
-    else if (x.wide == NULL)
+    else if (x.compact != NULL)
         for (size_t i = 0; i < count; i++)
             out[i] = nzk_add_product(out[i], factor, x.compact[first + i]);
     else if (factor == (nzk_wide)size)
@@ -204,8 +204,8 @@ static void product_values(nzk_wide *out, nzk_relation *relation, const nzk_tens
     either_form a = either_form_of(relation, tensor->left),
                 b = either_form_of(relation, tensor->right);
     for (size_t i = 0, count = cell_count(tensor); i < count; i++)
-        out[i] = nzk_add_product(0, a.wide != NULL ? a.wide[i] : a.compact[i],
-                                 b.wide != NULL ? b.wide[i] : b.compact[i]);
+        out[i] = nzk_add_product(0, a.compact != NULL ? a.compact[i] : a.wide[i],
+                                 b.compact != NULL ? b.compact[i] : b.wide[i]);
 }
 
 static void matmul_values(nzk_wide *out, nzk_relation *relation, const nzk_tensor *tensor)

@@ -131,7 +131,8 @@ static void make_bundles(column_job *job, nzk_arena *arena)
             rest.weights.rows += lines;
         }
     }
-    qsort(job->terms, job->term_count, sizeof *job->terms, by_columns);
+    if (job->term_count > 1)
+        qsort(job->terms, job->term_count, sizeof *job->terms, by_columns);
     for (size_t i = 0, lines = 0; i < job->term_count; i++) {
         const nzk2_term *term = &job->terms[i];
         if (i == 0 || by_columns(term - 1, term) != 0 ||

@@ -44,10 +44,14 @@ static void read_strips(strips *out, const nzk2_tile *tile)
             out->column_count += out->columns[next] != NULL;
             factor = nzk_times(factor, equation->gamma);
         }
-        nzk_scalar *inverses = out->column_count > before ? tile->scratch->plain[part] : NULL;
+        out->inverses[part] = NULL;
+        if (out->column_count == before)
+            continue;
+        nzk_scalar *inverses = tile->scratch->plain[part];
         const nzk_scalar *by_entry = equation->inverses[table];
-        for (size_t j = 0; inverses != NULL && j < NZK2_STRIP; j++)
-            inverses[j] = by_entry[witness->entries[place + j]];
+        const uint16_t *entries = witness->entries + place;
+        for (size_t j = 0; j < NZK2_STRIP; j++)
+            inverses[j] = by_entry[entries[j]];
         out->inverses[part] = inverses;
     }
 }

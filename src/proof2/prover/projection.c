@@ -137,7 +137,7 @@ void nzk2_fill_sums(nzk2_witness *witness)
     for (size_t i = 0; i < circuit->projection_count; i++) {
         const nzk2_projection *projection = &circuit->projections[i];
         refuse_outside(circuit, projection, sums[i]);
-        nzk2_fill_limbs(witness, &projection->sums, NULL, sums[i]);
+        nzk2_fill_limbs(witness, &projection->sums, &(nzk_tensor){.compact = sums[i]});
         nzk_arena_release(arena, sums[i]);
         /* A certificate's error is a sum, and is read by nothing else. */
         if (projection->rule->tensors[0]->kind == NZK_TENSOR_SUM)

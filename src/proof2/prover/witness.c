@@ -36,9 +36,11 @@ static uint16_t stray_entry(nzk2_witness *witness, const nzk2_lookup *lookup, co
 }
 
 /* The last limb takes all that is left, so a dishonest value shows there, however large. */
-void nzk2_fill_limbs(nzk2_witness *witness, const nzk2_committed *committed, const nzk_wide *wide,
-                     const int64_t *compact)
+void nzk2_fill_limbs(nzk2_witness *witness, const nzk2_committed *committed,
+                     const nzk_tensor *values)
 {
+    const int64_t *compact = values->compact;
+    const nzk_wide *wide = values->cells;
     const nzk2_circuit *circuit = witness->equation->circuit;
     for (size_t k = 0; k < committed->part_count; k++) {
         const nzk2_lookup *lookup = &circuit->lookups[committed->parts[k].lookup];
@@ -68,9 +70,10 @@ static void fill_lookup(nzk2_witness *witness, const nzk2_lookup *lookup)
     const nzk2_circuit *circuit = witness->equation->circuit;
     const nzk_table table = *circuit->tables[lookup->table].table;
     const nzk2_plane plane = lookup->keys;
-    const int64_t *columns[NZK_TABLE_WIDTH_MAX] = {0};
-    for (size_t k = 0; k < table.width; k++)
-        columns[k] = nzk_compact_values(circuit->relation, lookup->tensors[k]);
+    const int64_t *columns[NZK_TABLE_WIDTH_MAX];
+    for (size_t k = 0; k < NZK_TABLE_WIDTH_MAX; k++)
+        columns[k] =
+            nzk_compact_values(circuit->relation, lookup->tensors[k < table.width ? k : 0]);
     for (size_t i = 0, cell = 0; i < plane.rows; i++) {
         uint16_t *entries = witness->entries + plane.start + i * plane.stride;
         for (size_t j = 0; j < plane.columns; j++, cell++) {
@@ -116,10 +119,8 @@ static void fill_early_rows(nzk2_witness *witness)
          rule++) {
         nzk_tensor *tensor = rule->tensors[0];
         const nzk2_committed *committed = circuit->committed[tensor->number];
-        if (rule->kind == NZK_RULE_RANGED && nzk_compact_if_narrow(relation, tensor))
-            nzk2_fill_limbs(witness, committed, NULL, tensor->compact);
-        else if (rule->kind == NZK_RULE_RANGED)
-            nzk2_fill_limbs(witness, committed, tensor->cells, NULL);
+        if (rule->kind == NZK_RULE_RANGED)
+            nzk2_fill_limbs(witness, committed, tensor);
         else if (rule->kind == NZK_RULE_WITNESS && committed->values != NULL)
             fill_values(values, relation, tensor, committed->values);
     }

@@ -41,9 +41,9 @@ typedef struct {
  * gives the weights, boundaries and caches their cells and blinders in `held`. */
 nzk2_witness *nzk2_witness_of(nzk2_equation *equation);
 
-/* Cuts values into the limbs of `committed`. They are in one of the two arrays, row after row. */
-void nzk2_fill_limbs(nzk2_witness *witness, const nzk2_committed *committed, const nzk_wide *wide,
-                     const int64_t *compact);
+/* Cuts a tensor's values, which it has in either form, into the limbs of `committed`. */
+void nzk2_fill_limbs(nzk2_witness *witness, const nzk2_committed *committed,
+                     const nzk_tensor *values);
 
 /* After the projection's matrix is drawn: finds its sums (projection.c), and then the counts. */
 void nzk2_fill_sums(nzk2_witness *witness);
