@@ -39,6 +39,8 @@ static nzk_status read_inputs(answering *work, nzk_error *error)
     const nzk_arguments *arguments = work->arguments;
     nzk_status status = nzk_options_exclude(arguments, "only", "challenge", error);
     if (status == NZK_OK)
+        status = nzk_options_exclude(arguments, "only", "joint", error);
+    if (status == NZK_OK)
         status = nzk_start_machine(arguments, true, error);
     if (status == NZK_OK)
         status = nzk_archive_read(&work->receipt, arguments->operands[1], error);
@@ -79,8 +81,10 @@ static int run_answer(const nzk_arguments *arguments)
                            .times = &work.times,
                            .preload = true};
     if (status == NZK_OK)
-        status = nzk_engine_reply(&work.job, &call, &work.receipt.manifest, &work.opening,
-                                  &(nzk_proving){.layers = work.chosen}, &error);
+        status = nzk_engine_reply(
+            &work.job, &call, &work.receipt.manifest, &work.opening,
+            &(nzk_proving){.layers = work.chosen, .joint = nzk_option_given(arguments, "joint")},
+            &error);
     if (status == NZK_OK)
         status = write_reply(&work, &error);
     nzk_times_lap(&work.times, NZK_STAGE_WRITE);
@@ -101,6 +105,7 @@ static const nzk_option options[] = {
     {"challenge", "FILE", "prove the layers that `nzk challenge` chose", 0, 0},
     {"layers", "LIST", "prove these layers, such as 0,3,5-8", 0, 0},
     {"only", NULL, "with --layers, do not add the embedding and the head", 0, 0},
+    {"joint", NULL, "prove all layers in one proof, which is verified only whole", 0, 0},
     {"opening", "OPENING", "the file that `prove --private-prompt` wrote", 0, 0},
     {"thin", NULL, "leave out the model's card, even if the receipt has it", 0, 0},
     NZK_OPTION_THREADS,
@@ -113,9 +118,10 @@ static const nzk_option options[] = {
 
 const nzk_command nzk_answer_command = {
     .name = "answer",
-    .operands = "MODEL RECEIPT.nzk (--challenge FILE | --layers LIST)",
+    .operands = "MODEL RECEIPT.nzk (--challenge FILE | --layers LIST | --joint)",
     .summary = "prove chosen layers of a receipt, with its embedding and head",
-    .details = "The reply keeps the receipt's signatures and time stamps. A receipt that this key "
+    .details = "The reply is in the receipt's format, and keeps its signatures and time stamps. A "
+               "receipt that this key "
                "did not write, or that was changed since, is refused.",
     .least_operands = 2,
     .most_operands = 2,

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "prover/commands/commands.h"
+#include "prover/commands/dry_run.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
@@ -28,6 +29,8 @@ typedef struct {
 
     /* The leader's. */
     nzk_request_source source;
+    nzk_signing_key signing_key;
+    nzk_dry_run dry_run;
     pthread_mutex_t lock;
     bool *taken;
     size_t bad_lines;
@@ -95,9 +98,7 @@ static void report_filed(const batch *work, const nzk_listed_request *item, cons
     nzk_progress_hide();
     if (nzk_option_given(work->arguments, "json")) {
         json_t *report = nzk_answer_json(statement, &files->opening);
-        json_object_set_new(report, "archive", nzk_json_string(files->archive_path));
-        json_object_set_new(report, "model_id",
-                            nzk_json_hex(&files->archive.manifest.model_id, sizeof(nzk_digest)));
+        nzk_add_archive_json(report, files->archive_path, &files->archive.manifest);
         print_line(item, state, report);
         return;
     }
@@ -151,6 +152,8 @@ static bool needs_proving(batch *work, const nzk_listed_request *item)
                                    nzk_option_given(work->arguments, "defer"), &error);
     else if (status == NZK_OK)
         status = nzk_file_check_writable(files.archive_path, NZK_WRITE_NEW, &error);
+    if (status == NZK_OK && present)
+        status = nzk_check_signed(&files.archive, files.archive_path, &work->signing_key, &error);
     if (status == NZK_OK && !present && files.opening_path != NULL)
         status = check_new_opening(&files, &error);
     work->disk_full |= status == NZK_DISK_FULL;
@@ -162,7 +165,7 @@ static bool needs_proving(batch *work, const nzk_listed_request *item)
     return status == NZK_OK && !present;
 }
 
-static bool grant(void *context, size_t index)
+static nzk_grant grant(void *context, size_t index)
 {
     batch *work = context;
     pthread_mutex_lock(&work->lock);
@@ -170,7 +173,7 @@ static bool grant(void *context, size_t index)
         !work->taken[index] && !must_stop(work) && needs_proving(work, &work->list.items[index]);
     work->taken[index] = true;
     pthread_mutex_unlock(&work->lock);
-    return granted;
+    return granted ? NZK_GRANTED : NZK_REFUSED;
 }
 
 /* An outcome's data is the prompt's blinder, then the thin archive. */
@@ -194,7 +197,7 @@ static nzk_status unpack(filing *files, const batch *work, const nzk_request *re
     return status;
 }
 
-static void receive(void *context, size_t index, const nzk_outcome *outcome)
+static void receive(void *context, size_t index, nzk_outcome *outcome)
 {
     batch *work = context;
     const nzk_listed_request *item = &work->list.items[index];
@@ -206,6 +209,8 @@ static void receive(void *context, size_t index, const nzk_outcome *outcome)
         status = start_filing(&files, work, item->id, &error);
     if (status == NZK_OK)
         status = unpack(&files, work, &item->request, &outcome->data, &error);
+    if (status == NZK_OK)
+        status = nzk_sign_if_asked(&files.archive, &work->signing_key, &error);
     if (status == NZK_OK)
         status = nzk_save_archive(files.archive_path, &files.archive,
                                   thin ? NULL : work->provider.key.card, NZK_WRITE_NEW,
@@ -227,7 +232,7 @@ static nzk_status prove_request(nzk_bytes *out, const batch *work, const nzk_req
                                 nzk_error *error)
 {
     const nzk_call call = {.provider = &work->provider, .observer = &nzk_terminal_observer};
-    const nzk_order order = {.defer = nzk_option_given(work->arguments, "defer")};
+    const nzk_order order = nzk_order_of(work->arguments);
     nzk_job *job = NULL;
     nzk_status status = nzk_engine_prove(&job, &call, request, &order, error);
     if (status != NZK_OK)
@@ -245,7 +250,7 @@ static void work_through(void *context, const nzk_dispatcher *dispatcher)
 {
     const batch *work = context;
     for (size_t i = 0; i < work->list.count; i++) {
-        if (!dispatcher->take(dispatcher->context, i))
+        if (dispatcher->take(dispatcher->context, i) != NZK_GRANTED)
             continue;
         nzk_outcome outcome = {0};
         outcome.status =
@@ -257,7 +262,7 @@ static void work_through(void *context, const nzk_dispatcher *dispatcher)
 
 static nzk_status open_list(batch *work, const nzk_team *team, nzk_error *error)
 {
-    static const char *const single[] = {"prompt", "prompt-file", "raw", "nonce", "timings"};
+    static const char *const single[] = {"prompt", "prompt-file", "raw", "nonce", "id", "timings"};
     nzk_status status = nzk_read_request_options(&work->defaults, work->arguments, error);
     for (size_t i = 0; status == NZK_OK && i < sizeof single / sizeof *single; i++)
         status = nzk_options_exclude(work->arguments, "requests", single[i], error);
@@ -272,7 +277,7 @@ static nzk_status read_part(batch *work, const nzk_team *team, nzk_error *error)
     nzk_bytes text = {0};
     nzk_status status =
         team->rank == 0 ? nzk_request_source_next(&text, &work->source, error) : NZK_OK;
-    status = nzk_team_spread_bytes(team, status, &text, error);
+    status = nzk_team_spread_bytes(team, 0, status, &text, error);
     if (status == NZK_OK) {
         team->broadcast(&work->source.ended, sizeof work->source.ended, 0);
         status = nzk_request_list_parse(&work->list, &text, &work->defaults, error);
@@ -296,11 +301,34 @@ static nzk_status prepare_leader(batch *work, nzk_error *error)
     return status;
 }
 
+/* Each line as if it were the only one, whether or not its archive is there. */
+static void estimate_line(batch *work, const nzk_listed_request *item)
+{
+    nzk_estimate found;
+    nzk_error error;
+    if (item->fault != NULL) {
+        report_fault(work, item, item->fault);
+    } else if (nzk_dry_run_estimate(&found, &work->dry_run, &item->request, &error) != NZK_OK) {
+        report_fault(work, item, error.message);
+    } else if (nzk_option_given(work->arguments, "json")) {
+        print_line(item, "estimated", nzk_estimate_json(&found, &item->request, &work->dry_run));
+    } else {
+        nzk_print_escaped(stdout, item->id, strlen(item->id), 0);
+        nzk_print(stdout, "\testimated\t");
+        nzk_estimate_print(&found, &item->request, false);
+    }
+}
+
 static nzk_status prove_part(batch *work, const nzk_team *team, nzk_error *error)
 {
     for (size_t i = 0; i < work->list.count; i++)
         nzk_settle_start_token(&work->list.items[i].request.prompt, &work->provider,
                                work->arguments, team);
+    if (nzk_option_given(work->arguments, "dry-run")) {
+        for (size_t i = 0; team->rank == 0 && i < work->list.count; i++)
+            estimate_line(work, &work->list.items[i]);
+        return NZK_OK;
+    }
     nzk_status status = team->rank == 0 ? prepare_leader(work, error) : NZK_OK;
     status = nzk_team_spread(team, 0, status, NULL, 0, error);
     if (status != NZK_OK)
@@ -324,7 +352,7 @@ static nzk_status prove_list(batch *work, const nzk_team *team, nzk_error *error
             continue;
         /* A member with damaged weights would fail its lines at once, and so take nearly all of
          * them from the others. */
-        if (!loaded)
+        if (!loaded && !nzk_option_given(work->arguments, "dry-run"))
             status = nzk_team_agree(
                 team, nzk_check_all_weights(&work->provider, &nzk_terminal_observer, error), error);
         loaded = true;
@@ -345,13 +373,17 @@ nzk_status nzk_prove_requests(size_t *bad_lines, const nzk_arguments *arguments,
                   .folder = nzk_option_text(arguments, "output"),
                   .openings_folder = nzk_option_text(arguments, "private-prompt"),
                   .lock = PTHREAD_MUTEX_INITIALIZER};
+    work.dry_run = (nzk_dry_run){arguments, &work.provider, .members = 1};
     nzk_status status = open_list(&work, team, error);
+    if (status == NZK_OK)
+        status = nzk_read_signing_key(&work.signing_key, arguments, team, error);
     if (status == NZK_OK)
         status = nzk_open_provider(&work.provider, arguments, team, error);
     if (status == NZK_OK)
         status = prove_list(&work, team, error);
     *bad_lines = work.bad_lines;
     free(work.taken);
+    nzk_signing_key_free(&work.signing_key);
     nzk_request_source_close(&work.source);
     nzk_request_list_free(&work.list);
     nzk_provider_close(&work.provider);

@@ -4,9 +4,12 @@
 #include <string.h>
 
 #include "formats/challenge.h"
+#include "formats/versions.h"
 #include "prover/cuda/device.h"
 #include "src/base/parse.h"
 #include "src/field/cpu.h"
+#include "src/statement/labels.h"
+#include "src/terminal/passphrase.h"
 
 nzk_status nzk_start_machine(const nzk_arguments *arguments, bool commits, nzk_error *error)
 {
@@ -63,9 +66,12 @@ nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team 
     static const struct {
         const char *name;
         bool by_value;
-    } shared[] = {{"max-tokens", true}, {"temperature", true},     {"nonce", true},
-                  {"split", false},     {"defer", false},          {"private-prompt", false},
-                  {"requests", false},  {"one-start-token", false}};
+    } shared[] = {{"max-tokens", true}, {"temperature", true},
+                  {"nonce", true},      {"split", false},
+                  {"defer", false},     {"private-prompt", false},
+                  {"requests", false},  {"one-start-token", false},
+                  {"joint", false},     {"archive-format", true},
+                  {"id", true},         {"dry-run", false}};
     nzk_status status = NZK_OK;
     for (size_t i = 0; i < sizeof shared / sizeof *shared; i++) {
         const char *name = shared[i].name;
@@ -80,12 +86,48 @@ nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team 
     return nzk_team_agree(team, status, error);
 }
 
+static nzk_status read_labels(nzk_request *out, const nzk_arguments *arguments, nzk_error *error)
+{
+    static const char *const of_format_2[] = {"joint", "id"};
+    nzk_status status =
+        nzk_option_u32(&out->format, arguments, "archive-format", 1, NZK_ARCHIVE_FORMAT, error);
+    for (size_t i = 0; status == NZK_OK && i < sizeof of_format_2 / sizeof *of_format_2; i++)
+        if (out->format == 1 && nzk_option_given(arguments, of_format_2[i]))
+            status = nzk_fail(error, NZK_BAD_INPUT,
+                              "--%s needs format 2, so not --archive-format 1", of_format_2[i]);
+    out->id = nzk_option_text(arguments, "id");
+    if (status == NZK_OK && out->id != NULL)
+        status = nzk_option_blame(nzk_id_check(out->id, error), "id", error);
+    return status;
+}
+
 nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *arguments,
                                     nzk_error *error)
 {
     *out = (nzk_request){.private_prompt = nzk_option_given(arguments, "private-prompt"),
                          .split = nzk_option_given(arguments, "split")};
-    return nzk_option_settings(&out->settings, arguments, error);
+    nzk_status status = nzk_option_settings(&out->settings, arguments, error);
+    return status == NZK_OK ? read_labels(out, arguments, error) : status;
+}
+
+nzk_order nzk_order_of(const nzk_arguments *arguments)
+{
+    return (nzk_order){.defer = nzk_option_given(arguments, "defer"),
+                       .proving.joint = nzk_option_given(arguments, "joint")};
+}
+
+nzk_status nzk_read_signing_key(nzk_signing_key *out, const nzk_arguments *arguments,
+                                const nzk_team *team, nzk_error *error)
+{
+    const char *path = nzk_option_text(arguments, "sign");
+    nzk_status status = nzk_option_needs(arguments, "passphrase-file", "sign", error);
+    if (status == NZK_OK && path != NULL && team->rank == 0 &&
+        !nzk_option_given(arguments, "dry-run"))
+        status = nzk_option_blame(
+            nzk_signing_key_read(out, path, nzk_get_passphrase,
+                                 nzk_option_text(arguments, "passphrase-file"), error),
+            "sign", error);
+    return nzk_team_agree(team, status, error);
 }
 
 static nzk_status read_prompt(nzk_request *out, const nzk_arguments *arguments, nzk_error *error)
@@ -106,7 +148,7 @@ nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, co
     nzk_status status = nzk_read_request_options(out, arguments, error);
     if (status == NZK_OK && team->rank == 0)
         status = read_prompt(out, arguments, error);
-    return nzk_team_spread_bytes(team, status, &out->prompt, error);
+    return nzk_team_spread_bytes(team, 0, status, &out->prompt, error);
 }
 
 /* "3" or "3-7" */
@@ -159,7 +201,11 @@ nzk_status nzk_read_layers(bool chosen[NZK_MAX_LAYERS], const nzk_arguments *arg
     if (status != NZK_OK)
         return status;
     if (list == NULL && path == NULL)
-        return nzk_fail(error, NZK_BAD_INPUT, "--challenge FILE or --layers LIST is needed");
+        return nzk_option_given(arguments, "joint")
+                   ? NZK_OK
+                   : nzk_fail(
+                         error, NZK_BAD_INPUT,
+                         "--challenge FILE or --layers LIST is needed, or --joint for all layers");
     memset(chosen, 0, NZK_MAX_LAYERS * sizeof *chosen);
     status = list != NULL ? mark_list(chosen, list, receipt->layer_count, error)
                           : mark_challenge(chosen, path, receipt, error);

@@ -2,8 +2,9 @@
 #ifndef NZK_PROVER_COMMANDS_INPUTS_H
 #define NZK_PROVER_COMMANDS_INPUTS_H
 
+#include "formats/signing_key.h"
 #include "prover/commands/model_options.h"
-#include "prover/engine/job.h"
+#include "prover/engine/engine.h"
 #include "src/options/shared_options.h"
 
 /* clang-format off */
@@ -11,6 +12,9 @@
 #define NZK_OPTION_MEMORY {"memory", "GIB", "plan to use about this much memory", 0, 0}
 #define NZK_OPTION_DEVICE {"device", "auto|cpu|cuda", "where to sum curve points (default: auto)", 0, 0}
 #define NZK_OPTION_TIMINGS {"timings", NULL, "show the time by stage, phase and layer", 0, 0}
+#define NZK_OPTIONS_LABELS                                                                         \
+    {"archive-format", "1|2", "1 writes what a 1.0 verifier reads (default: 2)", 0, 0},            \
+    {"id", "TEXT", "the request's id, for the statement", 0, 0}
 #define NZK_OPTIONS_REQUEST                                                                        \
     NZK_OPTIONS_PROMPT("the text to continue"),                                                    \
     NZK_OPTION_MAX_TOKENS("end the answer after N tokens at most"),                                \
@@ -34,6 +38,14 @@ nzk_status nzk_check_one_request(const nzk_arguments *arguments, const nzk_team 
 /* The settings and modes alone, any of which may be missing. */
 nzk_status nzk_read_request_options(nzk_request *out, const nzk_arguments *arguments,
                                     nzk_error *error);
+
+/* --defer and --joint. */
+nzk_order nzk_order_of(const nzk_arguments *arguments);
+
+/* The key of --sign, for the leader. Otherwise its `secret` stays NULL. Free it also after a
+ * failure. */
+nzk_status nzk_read_signing_key(nzk_signing_key *out, const nzk_arguments *arguments,
+                                const nzk_team *team, nzk_error *error);
 
 /* A whole request; the leader reads the prompt. Free the prompt also after a failure. */
 nzk_status nzk_read_request(nzk_request *out, const nzk_arguments *arguments, const nzk_team *team,

@@ -7,12 +7,14 @@
 #include <unistd.h>
 
 #include "formats/overwrite.h"
+#include "formats/signature.h"
 #include "prover/engine/provable.h"
 #include "prover/engine/receipt.h"
 #include "prover/model/folder.h"
 #include "src/base/escape.h"
 #include "src/base/file_pair.h"
 #include "src/base/json.h"
+#include "src/base/size_text.h"
 #include "src/statement/settings.h"
 #include "src/terminal/terminal.h"
 
@@ -49,7 +51,8 @@ static bool is_standard_output(const char *path)
 nzk_status nzk_check_archive_path(const char *path, const nzk_arguments *arguments,
                                   nzk_error *error)
 {
-    static const char *const files[] = {"prompt-file", "private-prompt", "challenge", "opening"};
+    static const char *const files[] = {"prompt-file", "private-prompt", "challenge", "opening",
+                                        "passphrase-file"};
     nzk_status status = nzk_check_overwrite(path, true, error);
     if (status != NZK_OK)
         return status;
@@ -101,6 +104,23 @@ nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_ca
     return status;
 }
 
+nzk_status nzk_sign_if_asked(nzk_archive *archive, const nzk_signing_key *key, nzk_error *error)
+{
+    return key->secret != NULL ? nzk_archive_sign(archive, key, error) : NZK_OK;
+}
+
+nzk_status nzk_check_signed(const nzk_archive *archive, const char *path,
+                            const nzk_signing_key *key, nzk_error *error)
+{
+    bool found = key->secret == NULL;
+    for (size_t i = 0; i < archive->signature_count; i++)
+        found |= memcmp(&archive->signatures[i].signer, &key->signer, sizeof key->signer) == 0;
+    if (found)
+        return NZK_OK;
+    return nzk_fail(error, NZK_BAD_INPUT,
+                    "%s is there, but this key has not signed it; `nzk sign` does that", path);
+}
+
 nzk_status nzk_read_finished(nzk_archive *archive, nzk_prompt_opening *opening, const char *path,
                              const char *opening_path, const nzk_provider *provider,
                              const nzk_request *request, bool deferred, nzk_error *error)
@@ -142,6 +162,18 @@ json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening
                      nzk_stop_name(statement->stop));
 }
 
+void nzk_add_archive_json(json_t *report, const char *path, const nzk_manifest *manifest)
+{
+    const nzk_statement *statement = &manifest->statement;
+    json_object_set_new(report, "archive", nzk_json_string(path));
+    json_object_set_new(report, "model_id",
+                        nzk_json_hex(&manifest->model_id, sizeof manifest->model_id));
+    if (statement->id[0] != 0)
+        json_object_set_new(report, "id", nzk_json_string(statement->id));
+    if (statement->claimed_time[0] != 0)
+        json_object_set_new(report, "claimed_time", nzk_json_string(statement->claimed_time));
+}
+
 /* A script gets the very bytes; only a terminal needs protecting. */
 static void print_answer(const nzk_statement *statement)
 {
@@ -159,9 +191,11 @@ static void note_archive(const char *path, const nzk_archive *archive)
     for (uint32_t layer = 0; layer < layers; layer++)
         proved += nzk_archive_has_layer(archive, layer);
     char size[16];
-    nzk_format_size(size, archive->file_size);
+    nzk_size_text(size, archive->file_size);
     if (proved == 0)
         nzk_complain("wrote %s, %s: a receipt, which proves nothing yet", path, size);
+    else if (nzk_archive_proof(archive, nzk_cover_of_all(&archive->manifest)) != NULL)
+        nzk_complain("wrote %s, %s: one joint proof of %u layers", path, size, layers);
     else
         nzk_complain("wrote %s, %s: proofs of %u of %u layers", path, size, proved, layers);
 }
@@ -180,11 +214,8 @@ void nzk_report_job(const nzk_job *job, const char *path, const nzk_job_times *t
         return;
     }
     json_t *report = nzk_answer_json(&manifest->statement, &job->prompt);
-    if (path != NULL) {
-        json_object_set_new(report, "archive", nzk_json_string(path));
-        json_object_set_new(report, "model_id",
-                            nzk_json_hex(&manifest->model_id, sizeof manifest->model_id));
-    }
+    if (path != NULL)
+        nzk_add_archive_json(report, path, manifest);
     if (timed && report != NULL)
         nzk_times_report(report, times, job);
     nzk_print_json(report);

@@ -2,6 +2,7 @@
 #ifndef NZK_PROVER_COMMANDS_OUTPUTS_H
 #define NZK_PROVER_COMMANDS_OUTPUTS_H
 
+#include "formats/signing_key.h"
 #include "prover/commands/timings.h"
 #include "src/options/options.h"
 
@@ -16,6 +17,14 @@ nzk_status nzk_save_archive(const char *path, nzk_archive *archive, const nzk_ca
                             unsigned flags, const char *opening_path,
                             const nzk_prompt_opening *opening, nzk_error *error);
 
+/* Does nothing if the key's `secret` is NULL. */
+nzk_status nzk_sign_if_asked(nzk_archive *archive, const nzk_signing_key *key, nzk_error *error);
+
+/* Of an archive that an earlier run wrote: NZK_BAD_INPUT if there is a key, and no signature under
+ * its name. */
+nzk_status nzk_check_signed(const nzk_archive *archive, const char *path,
+                            const nzk_signing_key *key, nzk_error *error);
+
 /* Reads what an earlier run wrote. NZK_BAD_INPUT unless the provider's key wrote it for this
  * request, with all proofs unless `deferred`. Free both also after a failure. */
 nzk_status nzk_read_finished(nzk_archive *archive, nzk_prompt_opening *opening, const char *path,
@@ -27,6 +36,9 @@ void nzk_warn_if_costly(const char *path, const nzk_archive *archive, const nzk_
 
 /* `prompt_tokens`, `answer_tokens`, `answer` and `stop`. NULL when memory runs out. */
 json_t *nzk_answer_json(const nzk_statement *statement, const nzk_prompt_opening *prompt);
+
+/* Adds `archive` and `model_id`, and in format 2 `claimed_time` and any `id`. */
+void nzk_add_archive_json(json_t *report, const char *path, const nzk_manifest *manifest);
 
 /* Prints a finished job as --json and --timings ask: its answer on standard output, and on a
  * terminal what was written. `path` is that of its archive, or NULL. */

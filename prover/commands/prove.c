@@ -3,12 +3,14 @@
 #include <unistd.h>
 
 #include "prover/commands/commands.h"
+#include "prover/commands/dry_run.h"
 #include "prover/commands/inputs.h"
 #include "prover/commands/observer.h"
 #include "prover/commands/outputs.h"
 #include "prover/cuda/device.h"
 #include "prover/engine/receipt.h"
 #include "src/base/file_pair.h"
+#include "src/terminal/passphrase.h"
 #include "src/terminal/terminal.h"
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
     const char *path, *opening_path;
     nzk_request request;
     nzk_provider provider;
+    nzk_signing_key signing_key;
     nzk_job *job;
     nzk_job_times times;
     bool recovered; /* an earlier run did all but write the archive beside its opening */
@@ -35,6 +38,8 @@ static bool find_interrupted_run(proving *work)
         return false;
     if (work->opening_path != NULL &&
         nzk_prompt_opening_read(&work->kept_opening, work->opening_path, NULL) != NZK_OK)
+        return false;
+    if (work->request.id != NULL && work->kept.manifest.statement.id[0] == 0)
         return false;
     return nzk_manifest_serves(&work->kept.manifest, &work->provider, &work->request,
                                &work->kept_opening);
@@ -59,6 +64,8 @@ static nzk_status report_recovered(proving *work, nzk_error *error)
     nzk_status status = nzk_read_finished(&job->archive, &job->prompt, work->path,
                                           work->opening_path, &work->provider, &work->request,
                                           nzk_option_given(work->arguments, "defer"), error);
+    if (status == NZK_OK)
+        status = nzk_check_signed(&job->archive, work->path, &work->signing_key, error);
     if (status != NZK_OK)
         return status;
     nzk_complain("finished writing %s, which an interrupted run had made", work->path);
@@ -75,8 +82,9 @@ static nzk_status check_paths(proving *work, bool resumable, nzk_error *error)
         return report_recovered(work, error);
     struct stat found;
     bool is_device = stat(work->path, &found) == 0 && !S_ISREG(found.st_mode);
-    if (status == NZK_OK && resumable && !is_device &&
-        !nzk_option_given(work->arguments, "defer")) {
+    /* A receipt has no proof to keep, and a joint proof is made only at the very end. */
+    const nzk_order order = nzk_order_of(work->arguments);
+    if (status == NZK_OK && resumable && !is_device && !order.defer && !order.proving.joint) {
         if (asprintf(&work->keep_path, "%s.partial", work->path) < 0) {
             work->keep_path = NULL;
             return nzk_no_memory(error);
@@ -137,20 +145,26 @@ static nzk_status call_engine(proving *work, nzk_error *error)
     const nzk_call call = {&work->provider, work->team, &nzk_terminal_observer, &work->times,
                            .preload = true};
     const nzk_run_seed seed = nzk_run_seed_of(&work->kept.manifest, &work->kept_opening);
-    const nzk_order order = {.defer = nzk_option_given(work->arguments, "defer"),
-                             .proving.keep_path = work->keep_path,
-                             .seed = work->resuming ? &seed : NULL,
-                             .on_receipt = work->keep_path != NULL ? start_keeping : NULL,
-                             .context = work};
+    nzk_order order = nzk_order_of(work->arguments);
+    order.proving.keep_path = work->keep_path;
+    order.seed = work->resuming ? &seed : NULL;
+    order.on_receipt = work->keep_path != NULL ? start_keeping : NULL;
+    order.context = work;
+    /* A run goes on in the format that it began in. */
+    if (work->resuming)
+        work->request.format = work->kept.manifest.statement.format;
+    work->team->broadcast(&work->request.format, sizeof work->request.format, 0);
     return nzk_engine_prove(&work->job, &call, &work->request, &order, error);
 }
 
 static nzk_status finish(proving *work, nzk_error *error)
 {
     bool thin = nzk_option_given(work->arguments, "thin");
-    nzk_status status =
-        nzk_save_archive(work->path, &work->job->archive, thin ? NULL : work->provider.key.card, 0,
-                         work->opening_path, &work->job->prompt, error);
+    nzk_status status = nzk_sign_if_asked(&work->job->archive, &work->signing_key, error);
+    if (status == NZK_OK)
+        status =
+            nzk_save_archive(work->path, &work->job->archive, thin ? NULL : work->provider.key.card,
+                             0, work->opening_path, &work->job->prompt, error);
     if (status != NZK_OK)
         return status;
     if (work->keep_path != NULL)
@@ -161,14 +175,30 @@ static nzk_status finish(proving *work, nzk_error *error)
     return NZK_OK;
 }
 
+static nzk_status estimate(proving *work, nzk_error *error)
+{
+    nzk_dry_run run = {work->arguments, &work->provider, .members = work->team->size};
+    nzk_estimate found;
+    nzk_status status = nzk_dry_run_estimate(&found, &run, &work->request, error);
+    if (status == NZK_OK && nzk_option_given(work->arguments, "json"))
+        nzk_print_json(nzk_estimate_json(&found, &work->request, &run));
+    else if (status == NZK_OK)
+        nzk_estimate_print(&found, &work->request, true);
+    return status;
+}
+
 static nzk_status prove(proving *work, bool resumable, nzk_error *error)
 {
     const nzk_team *team = work->team;
     nzk_status status = nzk_read_request(&work->request, work->arguments, team, error);
     if (status == NZK_OK)
+        status = nzk_read_signing_key(&work->signing_key, work->arguments, team, error);
+    if (status == NZK_OK)
         status = nzk_open_provider(&work->provider, work->arguments, team, error);
     if (status == NZK_OK)
         nzk_settle_start_token(&work->request.prompt, &work->provider, work->arguments, team);
+    if (status == NZK_OK && nzk_option_given(work->arguments, "dry-run"))
+        return team->rank == 0 ? estimate(work, error) : NZK_OK;
     if (status == NZK_OK)
         status =
             nzk_team_spread(team, 0, team->rank == 0 ? check_paths(work, resumable, error) : NZK_OK,
@@ -191,6 +221,7 @@ static nzk_status prove_prompt(const nzk_arguments *arguments, const nzk_team *t
     nzk_job_free(work.job);
     nzk_provider_close(&work.provider);
     nzk_bytes_free(&work.request.prompt);
+    nzk_signing_key_free(&work.signing_key);
     nzk_archive_free(&work.kept);
     nzk_prompt_opening_free(&work.kept_opening);
     free(work.keep_path);
@@ -210,7 +241,7 @@ int nzk_prove_main(const nzk_arguments *arguments, const nzk_team *team, bool re
         status = prove_prompt(arguments, team, resumable, &error);
     if (team->rank != 0)
         return NZK_EXIT_OK;
-    if (status == NZK_OK)
+    if (status == NZK_OK && !nzk_option_given(arguments, "dry-run"))
         nzk_device_tell_if_unused();
     return status == NZK_OK && bad_lines > 0 ? NZK_EXIT_ERROR : nzk_exit_code(status, &error);
 }
@@ -223,7 +254,7 @@ static int run_prove(const nzk_arguments *arguments)
 static const nzk_option options[] = {
     NZK_OPTION_KEY,
     {"output", "OUT.nzk", "the archive to write; with --requests, a folder", 'o',
-     NZK_OPTION_REQUIRED},
+     NZK_OPTION_REQUIRED | NZK_OPTION_UNLESS_DRY},
     NZK_OPTIONS_REQUEST,
     NZK_OPTION_ONE_START_TOKEN,
     {"requests", "FILE", "prove each line of a JSON Lines file, into OUT/ID.nzk", 0, 0},
@@ -232,9 +263,16 @@ static const nzk_option options[] = {
      "folder. "
      "--json still prints its tokens",
      0, 0},
+    {"joint", NULL, "make one proof of all layers: faster and smaller, but verified only whole", 0,
+     0},
     {"split", NULL, "prove each block's attention and MLP apart", 0, 0},
     {"thin", NULL, "leave out the model's card", 0, 0},
     {"defer", NULL, "write a receipt with no proofs, for `answer` to prove later", 0, 0},
+    NZK_OPTIONS_LABELS,
+    {"sign", "KEY", "sign the archive with this private key of `nzk keygen`", 0, 0},
+    NZK_OPTION_PASSPHRASE_FILE,
+    {"dry-run", NULL, "print the tokens and estimates of time, memory and size; prove nothing", 0,
+     0},
     NZK_OPTION_THREADS,
     NZK_OPTION_MEMORY,
     NZK_OPTION_DEVICE,

@@ -42,6 +42,7 @@ static nzk_status read_id(nzk_listed_request *item, const char *text, nzk_error 
                             text);
     }
     item->id = strndup(text, size);
+    item->request.id = item->request.format != 1 ? item->id : NULL;
     return item->id != NULL ? NZK_OK : nzk_no_memory(error);
 }
 

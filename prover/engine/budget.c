@@ -50,13 +50,17 @@ void nzk_budget_free(nzk_budget *budget)
     free(budget);
 }
 
+static size_t reserve(void)
+{
+    return RESERVE + nzk_threads() * RESERVE_A_THREAD;
+}
+
 /* The process's use says what lies outside the budget only while no other call is at work. */
 static void measure(nzk_budget *budget, size_t resident)
 {
     budget->bound = nzk_memory_tightest(&budget->plan);
     resident += nzk_weight_store_resident(budget->store);
-    budget->bound.used =
-        nzk_bytes_left(budget->bound.used, resident) + RESERVE + nzk_threads() * RESERVE_A_THREAD;
+    budget->bound.used = nzk_bytes_left(budget->bound.used, resident) + reserve();
     budget->lasting = 0;
 }
 
@@ -149,6 +153,17 @@ void nzk_budget_trim(nzk_lease *lease, nzk_budget *budget, size_t bytes)
     pthread_mutex_lock(&budget->lock);
     set_lease(budget, lease, (nzk_lease){bytes, MIN(lease->weights, bytes)});
     pthread_mutex_unlock(&budget->lock);
+}
+
+nzk_budget_view nzk_budget_look(nzk_budget *budget)
+{
+    pthread_mutex_lock(&budget->lock);
+    if (budget->leased.bytes == 0)
+        measure(budget, 0);
+    nzk_memory_bound bound = budget->bound;
+    pthread_mutex_unlock(&budget->lock);
+    return (nzk_budget_view){nzk_bytes_left(bound.used, reserve()),
+                             nzk_bytes_left(bound.limit, bound.used), budget->most_weights};
 }
 
 size_t nzk_budget_leased(nzk_budget *budget)

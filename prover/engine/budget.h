@@ -42,6 +42,15 @@ bool nzk_budget_renew(nzk_lease *lease, nzk_budget *budget, const nzk_need *need
 /* Gives back all but `bytes`; 0 ends the lease. */
 void nzk_budget_trim(nzk_lease *lease, nzk_budget *budget, size_t bytes);
 
+/* How things stand while no call is at work, in bytes. */
+typedef struct {
+    size_t resident;     /* beside the weights */
+    size_t room;         /* for work and kept weights */
+    size_t most_weights; /* that are ever kept */
+} nzk_budget_view;
+
+nzk_budget_view nzk_budget_look(nzk_budget *budget);
+
 /* The bytes of all leases now. */
 size_t nzk_budget_leased(nzk_budget *budget);
 

@@ -72,7 +72,7 @@ static nzk_status seal(nzk_job *job, const nzk_call *call, const nzk_order *orde
 static nzk_status prove(nzk_job *job, const nzk_call *call, nzk_proving proving, nzk_error *error)
 {
     if (call->times != NULL)
-        proving.costs = call->times->costs;
+        proving.costs = &call->times->costs;
     nzk_status status = nzk_job_prove(job, &proving, error);
     nzk_times_lap(call->times, NZK_STAGE_PROOFS);
     return status;
@@ -115,11 +115,11 @@ nzk_status nzk_engine_prove(nzk_job **out, const nzk_call *call, const nzk_reque
         status = start(out, call, request, error);
     /* Asked of the prompt before the long work, and again once the answer's length is known. */
     if (status == NZK_OK)
-        status = nzk_job_check_provable(*out, error);
+        status = nzk_job_check_provable(*out, order->proving.joint && !order->defer, error);
     if (status == NZK_OK)
         status = decode(*out, call, error);
     if (status == NZK_OK)
-        status = nzk_job_check_provable(*out, error);
+        status = nzk_job_check_provable(*out, order->proving.joint && !order->defer, error);
     if (status == NZK_OK)
         status = seal(*out, call, order, error);
     if (status == NZK_OK && !order->defer)
@@ -135,6 +135,9 @@ nzk_status nzk_engine_reply(nzk_job **out, const nzk_call *call, const nzk_manif
     nzk_status status = check_key(call->provider, error);
     if (status != NZK_OK)
         return status;
+    if (proving->joint && receipt->statement.format == 1)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "the receipt is of format 1, which has no joint proofs");
     /* nzk_job_reproduce checks this too, but a forger must not even have the weights loaded. */
     status = nzk_manifest_authenticate(receipt, call->provider, opening, error);
     if (status != NZK_OK) {

@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
     double mark; /* when the last stage ended */
     double stages[NZK_STAGE_COUNT];
-    nzk_proof_cost costs[NZK_MAX_LAYERS][3]; /* [layer][nzk_half] */
+    nzk_proof_costs costs;
 } nzk_job_times;
 
 void nzk_times_start(nzk_job_times *times);

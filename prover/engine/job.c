@@ -3,6 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/versions.h"
+#include "src/statement/labels.h"
+
 nzk_status nzk_settings_check(const nzk_settings *settings, nzk_error *error)
 {
     if (settings->max_tokens == 0)
@@ -27,6 +30,15 @@ static nzk_status check_length(const nzk_description *description, size_t prompt
                     answer, by_context ? "the model's context" : "an archive's limit", most);
 }
 
+static nzk_status check_format(const nzk_request *request, nzk_error *error)
+{
+    if (request->format > NZK_ARCHIVE_FORMAT)
+        return nzk_fail(error, NZK_BAD_INPUT, "there is no format %u of archives", request->format);
+    if (request->format == 1 && request->id != NULL)
+        return nzk_fail(error, NZK_BAD_INPUT, "an archive of format 1 has no room for an id");
+    return NZK_OK;
+}
+
 static uint32_t *copy_tokens(const uint32_t *tokens, size_t count)
 {
     uint32_t *copy = malloc(count * sizeof *copy);
@@ -37,7 +49,7 @@ static bool fill(nzk_job *job, const nzk_request *request, const uint32_t *token
 {
     nzk_statement *statement = nzk_job_statement(job);
     *statement = (nzk_statement){
-        .format = 1,
+        .format = request->format != 0 ? request->format : NZK_ARCHIVE_FORMAT,
         .private_prompt = request->private_prompt,
         .prompt_length = count,
         .answer_tokens = calloc(request->settings.max_tokens, sizeof *tokens),
@@ -64,6 +76,8 @@ static nzk_status make(nzk_job **out, const nzk_provider *provider, const nzk_te
     nzk_status status = nzk_settings_check(&request->settings, error);
     if (status == NZK_OK)
         status = check_length(&provider->description, count, request->settings.max_tokens, error);
+    if (status == NZK_OK)
+        status = check_format(request, error);
     if (status != NZK_OK)
         return status;
     nzk_job *job = *out = calloc(1, sizeof *job);
@@ -71,7 +85,10 @@ static nzk_status make(nzk_job **out, const nzk_provider *provider, const nzk_te
         return nzk_no_memory(error);
     job->provider = provider;
     job->team = team;
-    return fill(job, request, tokens, (uint32_t)count) ? NZK_OK : nzk_no_memory(error);
+    if (!fill(job, request, tokens, (uint32_t)count))
+        return nzk_no_memory(error);
+    return request->id != NULL ? nzk_statement_set_id(nzk_job_statement(job), request->id, error)
+                               : NZK_OK;
 }
 
 static nzk_status settle(nzk_job **job, const nzk_team *team, nzk_status own, nzk_error *error)
@@ -135,6 +152,10 @@ void nzk_job_free(nzk_job *job)
     if (job == NULL)
         return;
     nzk_job_release(job);
+    for (size_t layer = 0; layer < NZK_MAX_LAYERS; layer++) {
+        nzk_bytes_free(&job->boundary_rows[layer][false]);
+        nzk_bytes_free(&job->boundary_rows[layer][true]);
+    }
     nzk_prompt_opening_free(&job->prompt);
     nzk_archive_free(&job->archive);
     free(job);

@@ -14,6 +14,8 @@ typedef struct {
     nzk_bytes prompt; /* UTF-8 */
     nzk_settings settings;
     bool private_prompt, split;
+    uint32_t format; /* of the archive; 0 for the newest */
+    const char *id;  /* or NULL. Format 1 has no room for one */
 } nzk_request;
 
 typedef struct {
@@ -23,6 +25,7 @@ typedef struct {
     nzk_archive archive;
     nzk_prompt_opening prompt; /* also of a public prompt, whose blinder is zero */
     nzk_activations activations;
+    nzk_bytes boundary_rows[NZK_MAX_LAYERS][2]; /* [layer][middle], once sealed in format 2 */
     nzk_lease lease;
     uint32_t *ranges_needed;                   /* see nzk_layer_run */
     const nzk_tamper *tampers[NZK_MAX_LAYERS]; /* NULL outside tests */
@@ -76,9 +79,11 @@ nzk_status nzk_job_compute_next(nzk_layer_span *span, nzk_job *job, nzk_error *e
 /* What makes one run's commitments differ from another's. */
 typedef struct {
     uint8_t salt[32];
-    nzk_scalar prompt_blinder; /* of a private prompt */
+    nzk_scalar prompt_blinder;        /* of a private prompt */
+    char claimed_time[NZK_TIME_TEXT]; /* format 1 leaves it out */
 } nzk_run_seed;
 
+/* A fresh one, with the time now. */
 nzk_status nzk_run_seed_draw(nzk_run_seed *out, nzk_error *error);
 
 /* Commits to the boundaries and completes the manifest. The job's archive is then a thin receipt.

@@ -45,9 +45,9 @@ static size_t stored_cells(const nzk_provider *provider)
     return nzk_weights_size(provider->store, 1);
 }
 
-size_t nzk_size_with_weights(const nzk_provider *provider, uint32_t layer, size_t proof_memory)
+size_t nzk_task_size(const nzk_provider *provider, const nzk_task *task)
 {
-    return held_weights(provider, layer) + MAX(proof_memory, stored_cells(provider));
+    return held_weights(provider, task->claim->layer) + MAX(task->memory, stored_cells(provider));
 }
 
 static uint32_t all_slots(const nzk_job *job)
@@ -83,7 +83,7 @@ static size_t pass_work(const nzk_job *job, nzk_pass_shape shape)
            stored_cells(job->provider) + largest_weights(job->provider);
 }
 
-nzk_need nzk_pass_need(const nzk_job *job, nzk_pass_shape shape)
+static nzk_need pass_need(const nzk_job *job, nzk_pass_shape shape)
 {
     size_t work = pass_work(job, shape), slot = slot_size(job, shape.positions);
     return (nzk_need){.step = "running",
@@ -108,7 +108,7 @@ static nzk_status allocate(nzk_job *job, nzk_status status, size_t slots, size_t
 nzk_status nzk_job_reserve_pass(nzk_job *job, nzk_pass_shape shape, nzk_error *error)
 {
     nzk_budget *budget = job->provider->budget;
-    nzk_need need = nzk_pass_need(job, shape);
+    nzk_need need = pass_need(job, shape);
     nzk_job_release(job);
     nzk_status status = nzk_budget_lease(&job->lease, budget, &need, job->observer, error);
     bool all = job->lease.bytes >= need.most;
@@ -117,54 +117,137 @@ nzk_status nzk_job_reserve_pass(nzk_job *job, nzk_pass_shape shape, nzk_error *e
     return allocate(job, status, all ? all_slots(job) : NZK_LEAST_SLOTS, shape.positions, error);
 }
 
-/* What the threads could use for claims side by side. */
-static size_t wanted_for_claims(const nzk_provider *provider, size_t largest)
+/* What a list of tasks needs beside the activations, in bytes. */
+typedef struct {
+    size_t slot;    /* of a layer's activations */
+    size_t largest; /* of the tasks, and of a joint proof's opening */
+    size_t wanted;  /* for a task on each thread */
+    size_t again;   /* to compute a layer again, which happens between tasks and never beside one */
+    size_t share;   /* or 0. The leader's joiner holds one, and another may be on its way in */
+    size_t lasting;
+} proof_sizes;
+
+static size_t most_waiting_shares(const nzk_job *job)
 {
+    return (size_t)nzk_threads() * job->team->size + 2;
+}
+
+static proof_sizes sizes_of(const nzk_job *job, const nzk_task_list *list)
+{
+    const nzk_provider *provider = job->provider;
+    size_t positions = nzk_statement_positions(&job->archive.manifest.statement);
+    proof_sizes sizes = {.slot = slot_size(job, positions),
+                         .largest = list->opening_memory,
+                         .again = pass_work(job, (nzk_pass_shape){.positions = positions})};
+    for (const nzk_task *task = list->tasks; task < list->tasks + list->count; task++) {
+        sizes.largest = MAX(sizes.largest, nzk_task_size(provider, task));
+        sizes.lasting = MAX(sizes.lasting, task->lasting);
+        sizes.share = task->share;
+    }
     size_t their_weights =
         MIN(nzk_threads() * held_weights(provider, 1), provider->memory.most_weights);
-    return MAX(largest, MIN(nzk_threads() * largest, provider->memory.most_proofs + their_weights));
+    sizes.wanted = MIN(nzk_threads() * sizes.largest, provider->memory.most_proofs + their_weights);
+    sizes.wanted = MAX(sizes.wanted, sizes.largest) + most_waiting_shares(job) * sizes.share;
+    return sizes;
 }
 
-/* Layers are computed again between proofs, never beside them. */
-nzk_need nzk_proofs_need(const nzk_job *job, nzk_proofs_shape shape)
+static size_t joiner_size(const nzk_job *job, const proof_sizes *sizes)
 {
-    size_t positions = nzk_statement_positions(&job->archive.manifest.statement);
-    size_t slot = slot_size(job, positions);
-    size_t again = pass_work(job, (nzk_pass_shape){.positions = positions});
-    size_t wanted = wanted_for_claims(job->provider, shape.largest);
-    return (nzk_need){.step = "proving",
-                      .least = NZK_LEAST_SLOTS * slot + MAX(shape.largest, again),
-                      .most = all_slots(job) * slot + MAX(wanted, again),
-                      .lasting = shape.lasting};
+    return (job->team->size > 1 ? 2 : 1) * sizes->share;
 }
 
-static bool keep_activations(nzk_job *job, nzk_proofs_shape shape, size_t size)
+/* For a job that keeps all its activations. */
+static nzk_need keeping_need(const nzk_job *job, const proof_sizes *sizes)
 {
-    const nzk_need need = {.least = size + shape.largest,
-                           .most = size + wanted_for_claims(job->provider, shape.largest),
-                           .resident = size,
-                           .lasting = shape.lasting};
-    bool fits =
-        job->activations.complete && nzk_budget_renew(&job->lease, job->provider->budget, &need);
-    return job->team->least(fits) != 0;
+    size_t kept = all_slots(job) * sizes->slot, joiner = joiner_size(job, sizes);
+    return (nzk_need){.least = kept + joiner + sizes->largest,
+                      .most = kept + joiner + sizes->wanted,
+                      .resident = kept,
+                      .lasting = sizes->lasting};
 }
 
-nzk_status nzk_job_reserve_proofs(size_t *room, nzk_job *job, nzk_proofs_shape shape,
+/* For a job that computes them again. */
+static nzk_need computing_need(const nzk_job *job, const proof_sizes *sizes)
+{
+    size_t joiner = joiner_size(job, sizes);
+    return (nzk_need){
+        .step = "proving",
+        .least = NZK_LEAST_SLOTS * sizes->slot + joiner + MAX(sizes->largest, sizes->again),
+        .most = all_slots(job) * sizes->slot + joiner + MAX(sizes->wanted, sizes->again),
+        .lasting = sizes->lasting};
+}
+
+/* The lease goes first to a layer for each thread to prove, then to room for proving them at once,
+ * and then to more layers. */
+static nzk_status make_room_to_compute(nzk_job *job, const proof_sizes *sizes, nzk_error *error)
+{
+    nzk_need need = computing_need(job, sizes);
+    nzk_job_release(job);
+    nzk_status status =
+        nzk_budget_lease(&job->lease, job->provider->budget, &need, job->observer, error);
+    size_t bytes = job->lease.bytes, work = need.most - all_slots(job) * sizes->slot;
+    size_t affordable = NZK_LEAST_SLOTS + nzk_bytes_left(bytes, need.least) / sizes->slot;
+    size_t slots =
+        MAX(MIN(affordable, (size_t)nzk_threads() + 1), nzk_bytes_left(bytes, work) / sizes->slot);
+    return allocate(job, status, MIN(slots, all_slots(job)),
+                    nzk_statement_positions(nzk_job_statement(job)), error);
+}
+
+/* A second task is of use only if its share may wait for the first's, so each task that runs is
+ * given room for two shares, and shares get what the tasks leave. */
+static size_t waiting_shares(const nzk_job *job, const proof_sizes *sizes, size_t room)
+{
+    size_t running = MIN(nzk_threads(), MAX(1, room / (sizes->largest + 2 * sizes->share)));
+    size_t count = nzk_bytes_left(room, running * sizes->largest) / sizes->share;
+    return job->team->least((unsigned)MIN(count, most_waiting_shares(job)));
+}
+
+nzk_status nzk_job_reserve_proofs(nzk_proof_room *out, nzk_job *job, const nzk_task_list *list,
                                   nzk_error *error)
 {
-    size_t positions = nzk_statement_positions(nzk_job_statement(job));
-    size_t slot = slot_size(job, positions);
-    nzk_status status = NZK_OK;
-    if (!keep_activations(job, shape, all_slots(job) * slot)) {
-        nzk_need need = nzk_proofs_need(job, shape);
-        nzk_job_release(job);
-        status = nzk_budget_lease(&job->lease, job->provider->budget, &need, job->observer, error);
-        /* First a layer for each thread to prove, then room to prove them at once, then more. */
-        size_t affordable = NZK_LEAST_SLOTS + nzk_bytes_left(job->lease.bytes, need.least) / slot;
-        size_t spare = nzk_bytes_left(job->lease.bytes, need.most - all_slots(job) * slot) / slot;
-        size_t slots = MAX(MIN(affordable, (size_t)nzk_threads() + 1), spare);
-        status = allocate(job, status, MIN(slots, all_slots(job)), positions, error);
+    proof_sizes sizes = sizes_of(job, list);
+    nzk_need need = keeping_need(job, &sizes);
+    bool keeps =
+        job->activations.complete && nzk_budget_renew(&job->lease, job->provider->budget, &need);
+    nzk_status status = job->team->least(keeps) ? NZK_OK : make_room_to_compute(job, &sizes, error);
+    if (status != NZK_OK)
+        return status;
+    size_t room = job->lease.bytes - job->activations.slots * sizes.slot - joiner_size(job, &sizes);
+    out->waiting_shares = sizes.share > 0 ? waiting_shares(job, &sizes, room) : 0;
+    out->tasks = room - out->waiting_shares * sizes.share;
+    return NZK_OK;
+}
+
+/* The likely use of the tasks that run at once, without their weights: the largest, and beside it
+ * one of a block for each other thread. */
+static size_t likely_tasks(const nzk_job *job, const nzk_task_list *list, const proof_sizes *sizes)
+{
+    size_t largest = 0, others = MIN(nzk_threads(), list->count - 1) - 1;
+    for (size_t i = 0; i < list->count; i++)
+        largest = MAX(largest, list->tasks[i].memory);
+    size_t tasks = MIN(largest + others * list->tasks[1].memory + sizes->share, sizes->wanted);
+    return sizes->lasting + MAX(joiner_size(job, sizes) + tasks, list->opening_memory);
+}
+
+nzk_outlook nzk_job_outlook(const nzk_job *job, const nzk_task_list *list)
+{
+    const nzk_provider *provider = job->provider;
+    const nzk_statement *statement = &job->archive.manifest.statement;
+    nzk_pass_shape shape = {nzk_statement_positions(statement), 1, statement->answer_length > 1};
+    nzk_need pass = pass_need(job, shape);
+    nzk_budget_view view = nzk_budget_look(provider->budget);
+    nzk_outlook outlook = {.seals_again = pass.most > view.room};
+    size_t least = pass.least,
+           likely = (outlook.seals_again ? pass.least : pass.most) - pass.weights;
+    size_t kept = MIN(view.most_weights, nzk_bytes_left(view.room, likely));
+    outlook.dropped_weights = provider->weight_bytes - kept;
+    if (list != NULL) {
+        proof_sizes sizes = sizes_of(job, list);
+        outlook.proves_again =
+            outlook.seals_again || keeping_need(job, &sizes).least + sizes.lasting > view.room;
+        least = MAX(least, computing_need(job, &sizes).least + sizes.lasting);
+        likely = MAX(likely, all_slots(job) * sizes.slot + likely_tasks(job, list, &sizes));
     }
-    *room = nzk_bytes_left(job->lease.bytes, job->activations.slots * slot);
-    return status;
+    outlook.peak = view.resident + MIN(likely + view.most_weights, MAX(view.room, least));
+    return outlook;
 }

@@ -3,7 +3,7 @@
 #ifndef NZK_PROVER_ENGINE_NEEDS_H
 #define NZK_PROVER_ENGINE_NEEDS_H
 
-#include "prover/engine/job.h"
+#include "prover/engine/tasks.h"
 
 enum {
     NZK_HEAD_BATCH = 32 /* positions that go through the head together */
@@ -20,27 +20,30 @@ typedef struct {
     bool stepwise;     /* a token at a time, so that all blocks keep their keys and values */
 } nzk_pass_shape;
 
-/* `most` has all layers' activations, and `least` those of two. */
-nzk_need nzk_pass_need(const nzk_job *job, nzk_pass_shape shape);
-
 /* Also allocates the activations. The lease serves for sealing too. */
 nzk_status nzk_job_reserve_pass(nzk_job *job, nzk_pass_shape shape, nzk_error *error);
 
-/* The bytes that proving a claim of the layer holds with its weights, from the proof system's. */
-size_t nzk_size_with_weights(const nzk_provider *provider, uint32_t layer, size_t proof_memory);
+/* The bytes that the task holds with its weights. */
+size_t nzk_task_size(const nzk_provider *provider, const nzk_task *task);
 
-/* In bytes. */
 typedef struct {
-    size_t largest; /* of the claims, by nzk_size_with_weights */
-    size_t lasting; /* the generators, which stay beside all later proofs */
-} nzk_proofs_shape;
+    size_t tasks;          /* bytes, for those that run at once, by nzk_task_size */
+    size_t waiting_shares; /* how many the leader may hold before their turn */
+} nzk_proof_room;
 
-/* `most` has all layers' activations and a claim for each thread; `least` has two and one. */
-nzk_need nzk_proofs_need(const nzk_job *job, nzk_proofs_shape shape);
-
-/* Sets *room to the bytes that the claims which are proved at once may hold together. If the
- * activations leave too little, they are dropped, and nzk_job_compute_next makes them again. */
-nzk_status nzk_job_reserve_proofs(size_t *room, nzk_job *job, nzk_proofs_shape shape,
+/* If the activations leave too little for the largest task, they are dropped, and
+ * nzk_job_compute_next makes them again. */
+nzk_status nzk_job_reserve_proofs(nzk_proof_room *out, nzk_job *job, const nzk_task_list *list,
                                   nzk_error *error);
+
+/* What those two calls would come to, for a job that is alone. */
+typedef struct {
+    size_t peak;                    /* of the process, in bytes */
+    size_t dropped_weights;         /* the bytes that are not kept while the answer is decoded */
+    bool seals_again, proves_again; /* whether that stage computes the layers again */
+} nzk_outlook;
+
+/* The statement has the answer's length. `list` is NULL for a receipt. Nothing is leased. */
+nzk_outlook nzk_job_outlook(const nzk_job *job, const nzk_task_list *list);
 
 #endif

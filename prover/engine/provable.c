@@ -1,60 +1,127 @@
 #include "prover/engine/provable.h"
 
+#include <stdlib.h>
+
+#include "formats/wrapping/container.h"
+#include "prover/engine/systems.h"
 #include "src/base/proof_memory.h"
 #include "src/proof1/layer.h"
 
-/* Blocks are alike, so the first stands for all. It comes first, as its proof is mostly the
- * largest. */
-static nzk_status ask_of_each_kind(nzk_status (*ask)(const nzk_layer_claim *, nzk_error *),
-                                   const nzk_statement *statement,
-                                   const nzk_description *description, nzk_error *error)
+enum {
+    MOST_KINDS = 6
+};
+
+/* Claims that stand for all of a statement's, each for `alike` of them. */
+typedef struct {
+    size_t count, alike[MOST_KINDS];
+    nzk_layer_claim claims[MOST_KINDS];
+} claim_kinds;
+
+/* Blocks are alike but for the last, of which format 2 proves less. A block comes first, as its
+ * proof is mostly the largest. */
+static claim_kinds kinds_of(const nzk_statement *statement, const nzk_description *description)
 {
+    uint32_t blocks = description->blocks;
+    nzk_half first = statement->split ? NZK_ATTENTION_HALF : NZK_WHOLE;
+    size_t second = statement->split;
     const struct {
         uint32_t layer;
         nzk_half half;
-    } kinds[] = {{1, statement->split ? NZK_ATTENTION_HALF : NZK_WHOLE},
-                 {description->blocks + 1, NZK_WHOLE},
-                 {0, NZK_WHOLE},
-                 {1, NZK_MLP_HALF}};
-    size_t count = sizeof kinds / sizeof *kinds - !statement->split;
+        size_t alike;
+    } all[MOST_KINDS] = {{1, first, blocks - 1},
+                         {blocks, first, 1},
+                         {blocks + 1, NZK_WHOLE, 1},
+                         {0, NZK_WHOLE, 1},
+                         {1, NZK_MLP_HALF, second * (blocks - 1)},
+                         {blocks, NZK_MLP_HALF, second}};
+    claim_kinds kinds = {0};
+    for (size_t i = 0; i < MOST_KINDS; i++) {
+        if (all[i].alike == 0)
+            continue;
+        kinds.alike[kinds.count] = all[i].alike;
+        kinds.claims[kinds.count++] = (nzk_layer_claim){.description = description,
+                                                        .statement = statement,
+                                                        .layer = all[i].layer,
+                                                        .half = all[i].half};
+    }
+    return kinds;
+}
+
+static nzk_status check_size(size_t size, size_t limit, const char *what, nzk_error *error)
+{
+    if (size <= limit)
+        return NZK_OK;
+    return nzk_fail(error, NZK_BAD_INPUT, "%s would have %zu bytes, and the limit is %zu", what,
+                    size, limit);
+}
+
+static nzk_status measure_proof(size_t *out, const nzk_job *job, const nzk_layer_claim *claims,
+                                size_t count, nzk_error *error)
+{
+    nzk_status status = nzk_system_of(job)->measure(out, claims, count, error);
+    size_t limit = nzk_proof_size_limit(claims->statement->format);
+    return status == NZK_OK ? check_size(*out, limit, "a proof", error) : status;
+}
+
+static nzk_status measure_apart(size_t *out, const nzk_job *job, const nzk_statement *statement,
+                                nzk_error *error)
+{
+    claim_kinds kinds = kinds_of(statement, &job->provider->description);
     nzk_status status = NZK_OK;
-    for (size_t i = 0; status == NZK_OK && i < count; i++)
-        status = ask(&(nzk_layer_claim){.description = description,
-                                        .statement = statement,
-                                        .layer = kinds[i].layer,
-                                        .half = kinds[i].half},
-                     error);
+    for (size_t i = 0; status == NZK_OK && i < kinds.count; i++) {
+        size_t size = 0;
+        status = measure_proof(&size, job, &kinds.claims[i], 1, error);
+        *out += kinds.alike[i] * size;
+    }
     return status;
 }
 
-static nzk_status lay_out(const nzk_layer_claim *claim, nzk_error *error)
+static nzk_status measure_joint(size_t *out, const nzk_job *job, const nzk_statement *statement,
+                                nzk_error *error)
 {
-    nzk_proof_section sections[NZK_PROOF_SECTIONS];
-    return nzk1_layer_sections(sections, claim, error);
+    nzk_layer_claim *claims = malloc(NZK_MAX_CLAIMS * sizeof *claims);
+    if (claims == NULL)
+        return nzk_no_memory(error);
+    size_t count = nzk_bare_claims(claims, &job->provider->description, statement, NULL);
+    nzk_status status = measure_proof(out, job, claims, count, error);
+    free(claims);
+    return status;
 }
 
-nzk_status nzk_job_check_provable(const nzk_job *job, nzk_error *error)
+nzk_status nzk_job_proof_bytes(size_t *out, const nzk_job *job, uint32_t answer_length, bool joint,
+                               nzk_error *error)
 {
     /* Until the answer is decoded, its tokens are zeros. */
     nzk_statement statement = job->archive.manifest.statement;
-    if (statement.answer_length == 0)
-        statement.answer_length = 1;
-    nzk_status status = ask_of_each_kind(lay_out, &statement, &job->provider->description, error);
+    statement.answer_length = answer_length;
+    *out = 0;
+    nzk_status status = joint ? measure_joint(out, job, &statement, error)
+                              : measure_apart(out, job, &statement, error);
+    if (status == NZK_OK)
+        status = check_size(*out, NZK_MAX_CONTAINER_SIZE, "its archive", error);
     if (status == NZK_BAD_INPUT)
         nzk_error_prefix(error, "%u tokens of prompt and %u of answer cannot be proved",
-                         statement.prompt_length, statement.answer_length);
-    return nzk_team_agree(job->team, status, error);
+                         statement.prompt_length, answer_length);
+    return status;
 }
 
-static nzk_status check_cost(const nzk_layer_claim *claim, nzk_error *error)
+nzk_status nzk_job_check_provable(const nzk_job *job, bool joint, nzk_error *error)
 {
-    uint32_t mib;
-    nzk_status status = nzk_proof_memory_limit(&mib, error);
-    return status == NZK_OK ? nzk1_layer_fits(claim, mib, error) : status;
+    uint32_t length = job->archive.manifest.statement.answer_length;
+    size_t size;
+    nzk_status status = nzk_job_proof_bytes(&size, job, length > 0 ? length : 1, joint, error);
+    return nzk_team_agree(job->team, status, error);
 }
 
 bool nzk_statement_is_costly(nzk_error *why, const nzk_statement *statement,
                              const nzk_description *description)
 {
-    return ask_of_each_kind(check_cost, statement, description, why) == NZK_BAD_INPUT;
+    if (statement->format != 1)
+        return false;
+    claim_kinds kinds = kinds_of(statement, description);
+    uint32_t mib;
+    nzk_status status = nzk_proof_memory_limit(&mib, why);
+    for (size_t i = 0; status == NZK_OK && i < kinds.count; i++)
+        status = nzk1_layer_fits(&kinds.claims[i], mib, why);
+    return status == NZK_BAD_INPUT;
 }

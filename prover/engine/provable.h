@@ -4,12 +4,17 @@
 
 #include "prover/engine/job.h"
 
-/* NZK_BAD_INPUT if the text is too long for a proof of some layer. Before decoding, that is asked
- * of the prompt with the shortest answer. Every member of a team finds the same. */
-nzk_status nzk_job_check_provable(const nzk_job *job, nzk_error *error);
+/* The bytes of all proofs of the job, if its answer has that many tokens. NZK_BAD_INPUT, saying
+ * why, if a proof cannot be made or no archive could hold it. */
+nzk_status nzk_job_proof_bytes(size_t *out, const nzk_job *job, uint32_t answer_length, bool joint,
+                               nzk_error *error);
+
+/* NZK_BAD_INPUT if the text is too long to be proved. Before decoding, that is asked of the prompt
+ * with the shortest answer. Every member of a team finds the same. */
+nzk_status nzk_job_check_provable(const nzk_job *job, bool joint, nzk_error *error);
 
 /* Of a statement that can be proved: true, with the verifier's own words, if it would refuse a
- * proof as too costly to check. */
+ * proof as too costly to check. Only format 1 has such proofs. */
 bool nzk_statement_is_costly(nzk_error *why, const nzk_statement *statement,
                              const nzk_description *description);
 

@@ -101,10 +101,9 @@ nzk_status nzk_provider_open(nzk_provider *out, const nzk_provider_source *sourc
                                    error);
     if (status != NZK_OK)
         return status;
-    size_t all_weights = 0;
     for (uint32_t layer = 0; layer < nzk_layer_count(&out->description); layer++)
-        all_weights += nzk_weights_size(out->store, layer);
-    return nzk_budget_new(&out->budget, &out->memory, out->store, all_weights, error);
+        out->weight_bytes += nzk_weights_size(out->store, layer);
+    return nzk_budget_new(&out->budget, &out->memory, out->store, out->weight_bytes, error);
 }
 
 void nzk_provider_close(nzk_provider *provider)

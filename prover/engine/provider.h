@@ -24,6 +24,7 @@ typedef struct {
     nzk_key key;                 /* only `card` is set without a key, and nothing without a card */
     nzk_tokenizer *tokenizer;
     nzk_weight_store *store;
+    size_t weight_bytes; /* of all layers, as integers */
     nzk_budget *budget;
 } nzk_provider;
 

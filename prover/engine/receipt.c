@@ -22,7 +22,9 @@ static nzk_request request_of(const nzk_statement *statement, const nzk_prompt_o
     return (nzk_request){.prompt = statement->private_prompt ? opening->prompt : statement->prompt,
                          .settings = statement->settings,
                          .private_prompt = statement->private_prompt,
-                         .split = statement->split};
+                         .split = statement->split,
+                         .format = statement->format,
+                         .id = statement->id[0] != 0 ? statement->id : NULL};
 }
 
 bool nzk_manifest_serves(const nzk_manifest *manifest, const nzk_provider *provider,
@@ -31,6 +33,10 @@ bool nzk_manifest_serves(const nzk_manifest *manifest, const nzk_provider *provi
     const nzk_statement *statement = &manifest->statement;
     if (!names_model(manifest, provider) || statement->split != request->split ||
         statement->private_prompt != request->private_prompt)
+        return false;
+    if ((request->format != 0 && request->format != statement->format) ||
+        (statement->id[0] != 0 &&
+         strcmp(statement->id, request->id != NULL ? request->id : "") != 0))
         return false;
     if (statement->private_prompt && nzk_prompt_opening_check(opening, statement, NULL) != NZK_OK)
         return false;
@@ -46,6 +52,7 @@ nzk_run_seed nzk_run_seed_of(const nzk_manifest *manifest, const nzk_prompt_open
 {
     nzk_run_seed seed = {0};
     memcpy(seed.salt, manifest->statement.salt, sizeof seed.salt);
+    memcpy(seed.claimed_time, manifest->statement.claimed_time, sizeof seed.claimed_time);
     if (manifest->statement.private_prompt)
         seed.prompt_blinder = opening->blinder;
     return seed;

@@ -5,7 +5,8 @@
 #include "prover/engine/job.h"
 
 /* Whether the manifest states this request to the provider's model. `opening` is that of a private
- * prompt; it is not looked at otherwise. */
+ * prompt; it is not looked at otherwise. A request that names no format is served by any, and
+ * a statement without an id serves whatever the request's is. */
 bool nzk_manifest_serves(const nzk_manifest *manifest, const nzk_provider *provider,
                          const nzk_request *request, const nzk_prompt_opening *opening);
 

@@ -1,34 +1,33 @@
 /* From a job's activations to its manifest. */
+#include <openssl/crypto.h>
 #include <string.h>
+#include <time.h>
 
 #include "formats/claims.h"
-#include "prover/engine/job.h"
+#include "prover/engine/systems.h"
 #include "prover/engine/try_each.h"
 #include "prover/secrets/blinders.h"
-#include "src/commit/pedersen.h"
 #include "src/statement/chain.h"
+#include "src/statement/labels.h"
 
 nzk_status nzk_run_seed_draw(nzk_run_seed *out, nzk_error *error)
 {
-    nzk_status status = nzk_random(out->salt, sizeof out->salt, error);
+    nzk_statement now = {0};
+    nzk_status status = nzk_statement_set_time(&now, time(NULL), error);
+    memcpy(out->claimed_time, now.claimed_time, sizeof out->claimed_time);
+    if (status == NZK_OK)
+        status = nzk_random(out->salt, sizeof out->salt, error);
     return status == NZK_OK ? nzk_scalars_random(&out->prompt_blinder, 1, error) : status;
 }
 
 static nzk_status commit_activations(nzk_encoded_point *out, nzk_job *job, uint32_t layer,
                                      bool middle, nzk_error *error)
 {
-    const nzk_statement *statement = nzk_job_statement(job);
-    size_t count = (size_t)nzk_statement_positions(statement) * job->provider->description.width;
-    nzk_scalar blinder;
-    nzk_point point;
-    nzk_status status = nzk_boundary_blinder(&blinder, &job->provider->key, statement,
-                                             &job->prompt.blinder, layer, middle, error);
-    const int64_t *cells =
-        middle ? nzk_middle_of(&job->activations, layer) : nzk_output_of(&job->activations, layer);
-    if (status == NZK_OK)
-        status = nzk_commit_integers(&point, cells, count, &blinder, error);
-    if (status == NZK_OK)
-        nzk_point_encode(out, &point);
+    nzk_held_boundary boundary;
+    nzk_status status = nzk_job_boundary(&boundary, job, layer, middle, error);
+    if (status == NZK_OK && boundary.cells != NULL)
+        status = nzk_system_of(job)->commit(out, job, layer, &boundary, error);
+    OPENSSL_cleanse(&boundary, sizeof boundary);
     return status;
 }
 
@@ -50,7 +49,7 @@ static nzk_status commit_layer(void *context, size_t index, nzk_error *error)
     nzk_status status = nzk_check_cancelled(job->observer, error);
     if (status == NZK_OK && own)
         status = commit_activations(&entry->boundary, job, layer, false, error);
-    if (status == NZK_OK && own && nzk_middle_of(&job->activations, layer) != NULL)
+    if (status == NZK_OK && own)
         status = commit_activations(&entry->middle, job, layer, true, error);
     nzk_meter_advance(&work->meter, 1);
     return status;
@@ -81,6 +80,8 @@ static nzk_status commit_ends(nzk_job *job, const nzk_run_seed *seed, nzk_error 
     uint32_t head = manifest->layer_count - 1;
     nzk_status status = NZK_OK;
     memcpy(statement->salt, seed->salt, sizeof statement->salt);
+    if (statement->format > 1)
+        memcpy(statement->claimed_time, seed->claimed_time, sizeof statement->claimed_time);
     if (statement->private_prompt) {
         job->prompt.blinder = seed->prompt_blinder;
         status = nzk_commit_tokens(&statement->prompt_commitment, job->prompt.tokens,
@@ -95,6 +96,18 @@ static nzk_status commit_ends(nzk_job *job, const nzk_run_seed *seed, nzk_error 
     return status;
 }
 
+/* Any member may come to prove any layer, so each gets all that the layer's owner has made. */
+static nzk_status spread_layer(nzk_job *job, uint32_t layer, nzk_error *error)
+{
+    nzk_manifest *manifest = &job->archive.manifest;
+    unsigned owner = nzk_team_owner(job->team, layer, manifest->layer_count);
+    job->team->broadcast(&manifest->layers[layer], sizeof *manifest->layers, owner);
+    nzk_bytes *rows = job->boundary_rows[layer];
+    nzk_status status = nzk_team_spread_bytes(job->team, owner, NZK_OK, &rows[false], error);
+    return status == NZK_OK ? nzk_team_spread_bytes(job->team, owner, NZK_OK, &rows[true], error)
+                            : status;
+}
+
 nzk_status nzk_job_seal(nzk_job *job, const nzk_run_seed *seed, nzk_error *error)
 {
     nzk_manifest *manifest = &job->archive.manifest;
@@ -105,11 +118,9 @@ nzk_status nzk_job_seal(nzk_job *job, const nzk_run_seed *seed, nzk_error *error
     status = nzk_team_agree(job->team, status, error);
     if (status == NZK_OK)
         status = commit_layers(job, error);
-    if (status != NZK_OK)
-        return status;
-    for (uint32_t layer = 0; layer + 1 < manifest->layer_count; layer++)
-        job->team->broadcast(&manifest->layers[layer], sizeof *manifest->layers,
-                             nzk_team_owner(job->team, layer, manifest->layer_count));
-    nzk_manifest_link(manifest);
-    return NZK_OK;
+    for (uint32_t layer = 0; status == NZK_OK && layer + 1 < manifest->layer_count; layer++)
+        status = spread_layer(job, layer, error);
+    if (status == NZK_OK)
+        nzk_manifest_link(manifest);
+    return status;
 }

@@ -7,6 +7,7 @@
 typedef struct {
     nzk_sized_item *items;
     size_t count, waiting, budget;
+    bool in_order;
     void (*work)(void *context, size_t index);
     void *context;
     pthread_mutex_t lock;
@@ -19,7 +20,12 @@ static nzk_sized_item *take(queue *state)
 {
     for (size_t i = 0; i < state->count; i++) {
         nzk_sized_item *item = &state->items[i];
-        if (item->started || (state->running > 0 && state->held + item->size > state->budget))
+        if (item->started)
+            continue;
+        bool fits = state->running == 0 || state->held + item->size <= state->budget;
+        if (!fits && state->in_order)
+            break;
+        if (!fits)
             continue;
         item->started = true;
         state->waiting--;
@@ -50,11 +56,11 @@ static void drive(void *context, size_t driver)
     pthread_mutex_unlock(&state->lock);
 }
 
-void nzk_run_side_by_side(nzk_sized_item *items, size_t count, size_t budget,
+void nzk_run_side_by_side(nzk_sized_item *items, size_t count, size_t budget, bool in_order,
                           void (*work)(void *context, size_t index), void *context)
 {
-    queue state = {items, count, count, budget, work, context, PTHREAD_MUTEX_INITIALIZER,
-                   0,     0,     false};
+    queue state = {items,    count, count,   budget,
+                   in_order, work,  context, .lock = PTHREAD_MUTEX_INITIALIZER};
     while (state.waiting > 0) {
         state.driver_left = false;
         nzk_parallel_for(state.waiting < nzk_threads() ? state.waiting : nzk_threads(), drive,

@@ -12,8 +12,9 @@ typedef struct {
 } nzk_sized_item;
 
 /* A free thread takes the first item that fits beside those that are running; an item larger than
- * the budget runs alone. Threads that get none help within the others' items. */
-void nzk_run_side_by_side(nzk_sized_item *items, size_t count, size_t budget,
+ * the budget runs alone. With `in_order`, no item starts before those ahead of it have. Threads
+ * that get none help within the others' items. */
+void nzk_run_side_by_side(nzk_sized_item *items, size_t count, size_t budget, bool in_order,
                           void (*work)(void *context, size_t index), void *context);
 
 #endif

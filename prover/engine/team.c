@@ -44,12 +44,12 @@ nzk_status nzk_team_agree(const nzk_team *team, nzk_status status, nzk_error *er
     return shared != NZK_OK ? shared : status;
 }
 
-nzk_status nzk_team_spread_bytes(const nzk_team *team, nzk_status status, nzk_bytes *bytes,
-                                 nzk_error *error)
+nzk_status nzk_team_spread_bytes(const nzk_team *team, unsigned from, nzk_status status,
+                                 nzk_bytes *bytes, nzk_error *error)
 {
     static const uint8_t zeros[4096];
     size_t size = bytes->size;
-    status = nzk_team_spread(team, 0, status, &size, sizeof size, error);
+    status = nzk_team_spread(team, from, status, &size, sizeof size, error);
     if (status != NZK_OK)
         return status;
     while (bytes->size < size && !bytes->failed) {
@@ -58,7 +58,7 @@ nzk_status nzk_team_spread_bytes(const nzk_team *team, nzk_status status, nzk_by
     }
     status = nzk_team_agree(team, bytes->failed ? nzk_no_memory(error) : NZK_OK, error);
     if (status == NZK_OK && size > 0)
-        team->broadcast(bytes->data, size, 0);
+        team->broadcast(bytes->data, size, from);
     return status;
 }
 

@@ -15,10 +15,17 @@ typedef struct {
     nzk_bytes data;
 } nzk_outcome;
 
+typedef enum {
+    NZK_GRANTED, /* to this caller alone */
+    NZK_REFUSED, /* another has it, or the work has stopped */
+    NZK_NOT_YET  /* ask again */
+} nzk_grant;
+
 /* Where members take items and hand them in. Any thread may call. */
 typedef struct {
-    bool (*take)(void *context, size_t item); /* true for the one caller that is to do it */
-    void (*deliver)(void *context, size_t item, const nzk_outcome *outcome);
+    nzk_grant (*take)(void *context, size_t item);
+    /* It may move the data out; the caller frees what is left. */
+    void (*deliver)(void *context, size_t item, nzk_outcome *outcome);
     void *context;
 } nzk_dispatcher;
 
@@ -42,9 +49,9 @@ nzk_status nzk_team_agree(const nzk_team *team, nzk_status status, nzk_error *er
 nzk_status nzk_team_spread(const nzk_team *team, unsigned from, nzk_status status, void *data,
                            size_t size, nzk_error *error);
 
-/* The same from the leader, for bytes of any length. The others' start as {0}. */
-nzk_status nzk_team_spread_bytes(const nzk_team *team, nzk_status status, nzk_bytes *bytes,
-                                 nzk_error *error);
+/* The same for bytes of any length. The others' start as {0}. */
+nzk_status nzk_team_spread_bytes(const nzk_team *team, unsigned from, nzk_status status,
+                                 nzk_bytes *bytes, nzk_error *error);
 
 /* Whether the leader passed the same digest. */
 bool nzk_team_matches(const nzk_team *team, nzk_digest own);

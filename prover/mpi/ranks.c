@@ -90,10 +90,10 @@ typedef struct {
     nzk_error error;
 } envelope;
 
-static bool take_remotely(void *context, size_t item)
+static nzk_grant take_remotely(void *context, size_t item)
 {
     (void)context;
-    bool granted = false;
+    nzk_grant granted = NZK_REFUSED;
     pthread_mutex_lock(&line);
     send_to(0, NZK_TAG_TAKE, &item, sizeof item);
     await_message(0, NZK_TAG_GRANT);
@@ -102,7 +102,7 @@ static bool take_remotely(void *context, size_t item)
     return granted;
 }
 
-static void deliver_remotely(void *context, size_t item, const nzk_outcome *outcome)
+static void deliver_remotely(void *context, size_t item, nzk_outcome *outcome)
 {
     (void)context;
     envelope cover = {item, outcome->data.size, outcome->status, outcome->error};
@@ -116,7 +116,7 @@ static void serve_taker(const nzk_dispatcher *dispatcher, int rank)
 {
     size_t item = 0;
     receive_from(rank, NZK_TAG_TAKE, &item, sizeof item);
-    bool granted = dispatcher->take(dispatcher->context, item);
+    nzk_grant granted = dispatcher->take(dispatcher->context, item);
     send_to(rank, NZK_TAG_GRANT, &granted, sizeof granted);
 }
 
@@ -125,7 +125,7 @@ static void serve_outcome(const nzk_dispatcher *dispatcher, int rank)
     envelope cover = {0};
     receive_from(rank, NZK_TAG_OUTCOME, &cover, sizeof cover);
     nzk_outcome outcome = {
-        cover.status, cover.error, {malloc(cover.size + 1), cover.size, 0, false}};
+        cover.status, cover.error, {malloc(cover.size + 1), cover.size, cover.size + 1, false}};
     if (outcome.data.data == NULL) {
         nzk_complain("out of memory");
         MPI_Abort(MPI_COMM_WORLD, NZK_EXIT_ERROR);
@@ -134,7 +134,7 @@ static void serve_outcome(const nzk_dispatcher *dispatcher, int rank)
     if (outcome.status != NZK_OK)
         nzk_error_prefix(&outcome.error, "rank %d", rank);
     dispatcher->deliver(dispatcher->context, cover.item, &outcome);
-    free(outcome.data.data);
+    nzk_bytes_free(&outcome.data);
 }
 
 static void *serve(void *dispatcher)

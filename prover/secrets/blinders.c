@@ -55,7 +55,8 @@ nzk_status nzk_boundary_blinder(nzk_scalar *out, const nzk_key *key, const nzk_s
                                 nzk_error *error)
 {
     nzk_digest digest = nzk_statement_digest(statement);
-    nzk_bytes message = start_message(NZK_TAG_BOUNDARY_BLINDER);
+    nzk_bytes message = start_message(statement->format == 2 ? NZK_TAG_BOUNDARY_BLINDER_2
+                                                             : NZK_TAG_BOUNDARY_BLINDER);
     nzk_bytes_append(&message, &key->card->id, sizeof key->card->id);
     nzk_bytes_append(&message, &digest, sizeof digest);
     nzk_bytes_append_u32(&message, layer);

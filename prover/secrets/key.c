@@ -67,6 +67,7 @@ nzk_status nzk_key_decode(nzk_key *out, const uint8_t *data, size_t size, nzk_er
         nzk_key_free(out);
         return damaged(error);
     }
+    out->card_bytes = end - card_at;
     memcpy(out->secret, data + SECRET_AT, sizeof out->secret);
     memcpy(out->checksums, data + CHECKSUMS_AT, count * NZK_CHECKSUM_SIZE);
     return NZK_OK;

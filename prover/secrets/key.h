@@ -15,7 +15,8 @@ typedef struct {
     /* XXH3-128 of each layer's integer weights, to notice a checkpoint that is not the one
      * committed. They identify the weights, so they are as secret as the rest. */
     uint8_t checksums[NZK_MAX_LAYERS][NZK_CHECKSUM_SIZE];
-    nzk_card *card; /* owned */
+    nzk_card *card;    /* owned */
+    size_t card_bytes; /* of its file; set by reading */
 } nzk_key;
 
 nzk_status nzk_key_read(nzk_key *out, const char *path, nzk_error *error);

@@ -11,7 +11,8 @@
 
 enum {
     NZK_OPTION_REQUIRED = 1,
-    NZK_OPTION_REPEATED = 2 /* may be given several times; otherwise that is an error */
+    NZK_OPTION_REPEATED = 2,  /* may be given several times; otherwise that is an error */
+    NZK_OPTION_UNLESS_DRY = 4 /* with NZK_OPTION_REQUIRED: but not with --dry-run */
 };
 
 /* Given as --name VALUE, --name=VALUE, -l VALUE or -lVALUE, before or after the operands. */

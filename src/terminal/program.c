@@ -160,6 +160,8 @@ static nzk_status check_complete(const nzk_arguments *arguments, nzk_error *erro
          option++) {
         if ((option->flags & NZK_OPTION_REQUIRED) == 0 || nzk_option_given(arguments, option->name))
             continue;
+        if ((option->flags & NZK_OPTION_UNLESS_DRY) != 0 && nzk_option_given(arguments, "dry-run"))
+            continue;
         if (option->letter != 0)
             return nzk_fail(error, NZK_BAD_INPUT, "-%c %s is needed", option->letter,
                             option->value);

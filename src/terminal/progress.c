@@ -40,8 +40,9 @@ static void describe_state(char *out, size_t size, double elapsed)
     if (elapsed < 2 || bar.done == 0 || bar.done == bar.total)
         return;
     double left = elapsed * (double)(bar.total - bar.done) / (double)bar.done;
-    (void)snprintf(out + length, size - (size_t)length, "  about %.0f %s left",
-                   left < 90 ? left + 0.5 : left / 60, left < 90 ? "s" : "min");
+    char text[16];
+    (void)snprintf(out + length, size - (size_t)length, "  about %s left",
+                   nzk_duration_text(text, left));
 }
 
 /* The line stays narrower than the terminal: one that wraps cannot be wiped. */

@@ -150,13 +150,13 @@ const char *nzk_style_code(FILE *stream, nzk_style style)
     return wanted && nzk_terminal_can_draw(stream) ? codes[style] : "";
 }
 
-char *nzk_format_size(char out[16], unsigned long long bytes)
+char *nzk_duration_text(char out[16], double seconds)
 {
-    static const char *const units[] = {"B", "KB", "MB", "GB", "TB", "PB", "EB"};
-    double size = (double)bytes;
-    size_t unit = 0;
-    for (; size >= 999.95; unit++)
-        size /= 1000;
-    (void)snprintf(out, 16, "%.*f %s", unit == 0 ? 0 : 1, size, units[unit]);
+    if (seconds < 90)
+        (void)snprintf(out, 16, "%.*f s", seconds < 3 ? 1 : 0, seconds < 0.1 ? 0.1 : seconds);
+    else if (seconds < 90 * 60)
+        (void)snprintf(out, 16, "%.0f min", seconds / 60);
+    else
+        (void)snprintf(out, 16, "%.1f h", seconds / 3600);
     return out;
 }

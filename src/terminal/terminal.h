@@ -58,7 +58,7 @@ typedef enum {
 /* The sequence that starts a style; "" off a terminal, with NO_COLOR or with TERM=dumb. */
 const char *nzk_style_code(FILE *stream, nzk_style style);
 
-/* "812 B", "81.2 KB", "1.3 MB", in powers of 1000. Returns `out`. */
-char *nzk_format_size(char out[16], unsigned long long bytes);
+/* "0.4 s", "12 s", "7 min", "3.6 h". Returns `out`. */
+char *nzk_duration_text(char out[16], double seconds);
 
 #endif

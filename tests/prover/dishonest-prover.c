@@ -77,17 +77,27 @@ static nzk_status answer(cheat *plan, nzk_error *error)
     return status;
 }
 
-static nzk_status seal(cheat *plan, nzk_error *error)
+/* A reply is in its receipt's format, and has its id. */
+static nzk_status read_receipt(cheat *plan, nzk_error *error)
 {
     const char *receipt = nzk_option_text(plan->arguments, "salt-of");
     const char *opening = nzk_option_text(plan->arguments, "private-prompt");
-    nzk_run_seed seed;
-    nzk_status status = receipt != NULL ? nzk_archive_read(&plan->receipt, receipt, error)
-                                        : nzk_run_seed_draw(&seed, error);
-    if (status == NZK_OK && receipt != NULL && opening != NULL)
+    if (receipt == NULL)
+        return NZK_OK;
+    nzk_status status = nzk_archive_read(&plan->receipt, receipt, error);
+    if (status == NZK_OK && opening != NULL)
         status = nzk_prompt_opening_read(&plan->opening, opening, error);
-    if (status == NZK_OK && receipt != NULL)
-        seed = nzk_run_seed_of(&plan->receipt.manifest, &plan->opening);
+    const nzk_statement *statement = &plan->receipt.manifest.statement;
+    plan->request.format = statement->format;
+    plan->request.id = statement->id[0] != 0 ? statement->id : NULL;
+    return status;
+}
+
+static nzk_status seal(cheat *plan, nzk_error *error)
+{
+    nzk_run_seed seed = nzk_run_seed_of(&plan->receipt.manifest, &plan->opening);
+    nzk_status status =
+        nzk_option_given(plan->arguments, "salt-of") ? NZK_OK : nzk_run_seed_draw(&seed, error);
     return status == NZK_OK ? nzk_job_seal(plan->job, &seed, error) : status;
 }
 
@@ -96,7 +106,7 @@ static nzk_status prove(cheat *plan, nzk_error *error)
     const nzk_arguments *arguments = plan->arguments;
     const char *path = nzk_option_text(arguments, "challenge");
     nzk_challenge challenge;
-    nzk_proving which = {0};
+    nzk_proving which = nzk_order_of(arguments).proving;
     nzk_status status = NZK_OK;
     if (nzk_option_given(arguments, "defer"))
         return NZK_OK;
@@ -121,6 +131,8 @@ static int run(const nzk_arguments *arguments)
     if (status == NZK_OK)
         status = nzk_open_provider(&plan.provider, arguments, &nzk_team_alone, &error);
     plan.provider.source.key_path = NULL; /* no checksum is compared without it */
+    if (status == NZK_OK)
+        status = read_receipt(&plan, &error);
     if (status == NZK_OK)
         status = answer(&plan, &error);
     if (status == NZK_OK)
@@ -160,6 +172,8 @@ int main(int argc, char **argv)
         {"challenge", "FILE", "prove only the layers of this challenge", 0, 0},
         {"private-prompt", "OPENING", "as in nzk-prover; with --salt-of it is read", 0, 0},
         {"split", NULL, "as in nzk-prover", 0, 0},
+        {"joint", NULL, "as in nzk-prover", 0, 0},
+        NZK_OPTIONS_LABELS,
         {"thin", NULL, "as in nzk-prover", 0, 0},
         {"defer", NULL, "as in nzk-prover", 0, 0},
         NZK_OPTION_THREADS,

@@ -13,16 +13,38 @@ need_plain_allocator() {
 # The GiB of the last line about a shortage in $err.
 needed() { sed -n 's/.*one layer at a time needs about \([0-9.]*\) GiB.*/\1/p' <<<"$err" | tail -n 1; }
 
-test_the_memory_that_is_said_to_be_needed_is_kept_to() {
+# check_memory PROVE_WORDS...: the memory that is said to be needed is kept to.
+check_memory() {
     need_plain_allocator
-    expect 0 prove_toy "${LONG[@]}" --threads 4 --memory 0.001 -o a.nzk
+    expect 0 nzk-prover prove "$@" --threads 4 --memory 0.001 -o a.nzk
     assert_contains "$err" "and --memory is 0.001 GiB; going on"
     local memory
     memory=$(jq -n "$(needed) + 0.005")
-    expect 0 prove_toy "${LONG[@]}" --threads 4 --memory "$memory" --timings --json -o a.nzk
+    expect 0 nzk-prover prove "$@" --threads 4 --memory "$memory" --timings --json -o a.nzk
     assert_equal "$err" ""
     assert_json ".timings.peak_memory / 1073741824 | if . <= $memory then true else . end" true
+}
+
+check_toy() {
+    check_memory "$TOY_MODEL" --key "$KEY" "${LONG[@]}" "$@"
     expect 0 verify_toy a.nzk
+}
+
+test_memory_is_kept_to_by_layer() { check_toy; }
+test_memory_is_kept_to_in_a_joint_proof() { check_toy --joint --split; }
+test_memory_is_kept_to_in_format_1() { check_toy --archive-format 1; }
+
+# Under the least memory, a job keeps two layers' activations, and computes the others again.
+test_layers_that_are_computed_again_give_the_same_commitments() {
+    local format
+    for format in 1 2; do
+        prove_toy "${ASK[@]}" --split --archive-format "$format" --defer -o receipt.nzk >/dev/null
+        expect 0 answer_toy receipt.nzk --layers 0-5 --memory 0.001 -o reply.nzk
+        expect 0 verify_toy reply.nzk
+        expect 0 prove_toy "${ASK[@]}" --split --archive-format "$format" --defer --memory 0.001 -o receipt.nzk
+        assert_equal "$out" "$(run_toy "${ASK[@]}")"
+        expect 0 answer_toy receipt.nzk --layers 3 -o reply.nzk
+    done
 }
 
 under_limit() { (ulimit -v "$1" && exec nzk-prover "${@:2}"); }
@@ -68,21 +90,22 @@ test_no_receipt_is_written_for_a_text_that_cannot_be_proved() {
     need_command python3
     make_long_model
     nzk-prover commit long -o long &>/dev/null
-    local TOY_MODEL=long KEY=long.key prompt
+    local TOY_MODEL=long KEY=long.key prompt old=(--archive-format 1)
     prompt=$(printf 'abcdefgh%.0s' {1..1000})
     expect_error "8000 tokens of prompt and 1 of answer cannot be proved" \
-        prove_toy --prompt "$prompt" --max-tokens 2 --defer -o receipt.nzk
-    expect_error "cannot be proved" prove_toy --requests - --defer --split -o out \
+        prove_toy --prompt "$prompt" --max-tokens 2 "${old[@]}" --defer -o receipt.nzk
+    expect_error "cannot be proved" prove_toy --requests - "${old[@]}" --defer --split -o out \
         <<<"{\"id\": 1, \"prompt\": \"$prompt\", \"max_tokens\": 2}"
     assert_absent receipt.nzk
     assert_absent out/1.nzk
 }
 
 test_a_receipt_whose_proofs_a_verifier_would_refuse_is_warned_of() {
+    local LONG=("${LONG[@]}" --archive-format 1)
     NZK_PROOF_MEMORY=1 expect 0 prove_toy "${LONG[@]}" --defer -o receipt.nzk
     assert_matches "$err" 'an auditor will refuse the proofs of receipt.nzk: .*NZK_PROOF_MEMORY=([0-9]+)$'
     local enough=${BASH_REMATCH[1]}
-    NZK_PROOF_MEMORY=1 expect 0 prove_toy --requests - --max-tokens 2 --defer -o out \
+    NZK_PROOF_MEMORY=1 expect 0 prove_toy --requests - --max-tokens 2 --archive-format 1 --defer -o out \
         <<<"{\"id\": 1, \"prompt\": \"${LONG[1]}\"}"
     assert_contains "$err" "will refuse the proofs of out/1.nzk"
     NZK_PROOF_MEMORY=$enough expect 0 prove_toy "${LONG[@]}" -o a.nzk

@@ -98,6 +98,39 @@ test_ranks_write_an_ordinary_archive() {
     expect 0 answer_toy a.nzk --opening opening --layers 0 --only -o reply.nzk
 }
 
+test_ranks_join_their_shares() {
+    nzk keygen -o signer >/dev/null
+    expect 0 on_ranks 3 "${ASK[@]}" --joint --split --threads 2 --id 7 --sign signer -o a.nzk --timings --json
+    assert_json '.timings.proofs | [length, any(.rank > 0)]' '[10,true]'
+    assert_equal "$(proofs_of a.nzk)" joint
+    expect 0 verify_toy a.nzk --id 7 --signer signer.pub "${ASK[@]}"
+}
+
+test_ranks_with_unlike_memory_make_one_proof() {
+    local form
+    for form in --joint --archive-format=1; do
+        expect 0 on_unlike_ranks "${ASK[@]}" "$form" : "${ASK[@]}" "$form" --memory 0.001
+        expect 0 verify_toy out
+    done
+}
+
+test_ranks_need_one_id_and_one_form() {
+    expect_error "--id is not as on rank 0" on_unlike_ranks "${ASK[@]}" --id 1 : "${ASK[@]}" --id 2
+    expect_error "--joint is not as on rank 0" on_unlike_ranks "${ASK[@]}" --joint : "${ASK[@]}"
+    expect_error "--archive-format is not" on_unlike_ranks "${ASK[@]}" : "${ASK[@]}" --archive-format 1
+    expect 0 on_ranks 2 "${ASK[@]}" --dry-run --json
+    assert_json .tokens 9
+    assert_absent out
+}
+
+test_a_run_goes_on_in_the_format_that_it_began_in() {
+    lose_a_rank "${ASK[@]}" --archive-format 1
+    expect 0 on_ranks 2 "${ASK[@]}" -o a.nzk
+    assert_contains "$err" "resuming"
+    assert_contains "$(member a.nzk manifest.yaml)" "format: 1"
+    expect 0 verify_toy a.nzk
+}
+
 test_more_ranks_than_layers() {
     expect 0 on_ranks 7 --prompt A --max-tokens 1 -o a.nzk --timings --json
     assert_json '.timings | [.ranks, (.proofs | length), any(.proofs[]; .rank > 0)]' '[7,6,true]'

@@ -49,19 +49,26 @@ test_an_end_token_ends_the_answer() {
     expect 0 nzk verify a.nzk --model model.card
 }
 
-test_two_proofs_of_one_statement_share_no_commitment() {
+# check_no_value_repeats FORMAT ROWS: only ROWS values repeat within a run, and none between runs.
+check_no_value_repeats() {
     local name proof
     for name in a b; do
-        prove_toy "${ASK[@]}" --split --private-prompt "$name.opening" --defer -o receipt.nzk >/dev/null
+        prove_toy "${ASK[@]}" --archive-format "$1" --split --private-prompt "$name.opening" --defer -o receipt.nzk >/dev/null
         answer_toy receipt.nzk --opening "$name.opening" --layers 1 -o "$name.nzk" >/dev/null
-        member "$name.nzk" manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >>values
+        member "$name.nzk" manifest.yaml | grep -E 'boundary|middle|commitment|chain|salt' >"$name"
         for proof in $(proofs_of "$name.nzk"); do
-            member "$name.nzk" "proofs/$proof.bin" | od -An -v -tx1 -w32 >>values
+            member "$name.nzk" "proofs/$proof.bin" | od -An -v -tx1 -w32 >>"$name"
         done
+        assert_equal "$(sort "$name" | uniq -d | wc -l)" "$2"
+        sort -u "$name" >>values
     done
     (($(wc -l <values) > 300)) || fail "too few values were compared"
     assert_equal "$(sort values | uniq -d)" ""
 }
+
+test_two_proofs_of_one_statement_share_no_commitment_in_format_1() { check_no_value_repeats 1 0; }
+# Each proof that uses a boundary holds its rows: here one of block 1's input, and one of its middle.
+test_two_proofs_of_one_statement_share_no_commitment_in_format_2() { check_no_value_repeats 2 2; }
 
 test_a_private_prompt_stays_in_its_opening() {
     expect 0 prove_toy --prompt "Swordfish" --max-tokens 1 --private-prompt opening -o a.nzk

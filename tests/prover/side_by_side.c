@@ -45,7 +45,7 @@ static void each_item_runs_once_within_the_budget(void **state)
                        .lock = PTHREAD_MUTEX_INITIALIZER};
         for (size_t i = 0; i < ITEMS; i++)
             seen.items[i] = (nzk_sized_item){.index = i, .size = test_random_below(&random, 100)};
-        nzk_run_side_by_side(seen.items, ITEMS, seen.budget, occupy, &seen);
+        nzk_run_side_by_side(seen.items, ITEMS, seen.budget, round % 2, occupy, &seen);
         assert_int_equal(seen.excesses, 0);
         for (size_t i = 0; i < ITEMS; i++)
             assert_int_equal(seen.runs[i], 1);
@@ -69,7 +69,7 @@ static void all_threads_return_after_an_item_that_ran_alone(void **state)
         seen.items[i] = (nzk_sized_item){.index = i, .size = 1};
     pthread_barrier_init(&seen.meeting, NULL, THREADS);
     alarm(120);
-    nzk_run_side_by_side(seen.items, THREADS + 1, THREADS, meet, &seen);
+    nzk_run_side_by_side(seen.items, THREADS + 1, THREADS, false, meet, &seen);
     alarm(0);
     pthread_barrier_destroy(&seen.meeting);
     for (size_t i = 0; i <= THREADS; i++)

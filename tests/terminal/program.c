@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "src/base/size_text.h"
 #include "src/options/shared_options.h"
 #include "src/terminal/program.h"
 #include "src/terminal/progress.h"
@@ -181,10 +182,10 @@ static void sizes_are_short(void **state)
 {
     (void)state;
     char text[16];
-    assert_string_equal(nzk_format_size(text, 999), "999 B");
-    assert_string_equal(nzk_format_size(text, 81249), "81.2 KB");
-    assert_string_equal(nzk_format_size(text, 999950), "1.0 MB");
-    assert_string_equal(nzk_format_size(text, UINT64_MAX), "18.4 EB");
+    assert_string_equal(nzk_size_text(text, 999), "999 B");
+    assert_string_equal(nzk_size_text(text, 81249), "81.2 KB");
+    assert_string_equal(nzk_size_text(text, 999950), "1.0 MB");
+    assert_string_equal(nzk_size_text(text, UINT64_MAX), "18.4 EB");
 }
 
 int main(void)

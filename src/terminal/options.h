@@ -1,3 +1,0 @@
-/* Moved: include one of these. */
-#include "src/options/options.h"
-#include "src/terminal/program.h"

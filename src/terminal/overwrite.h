@@ -1,2 +1,0 @@
-/* Moved. */
-#include "formats/overwrite.h"
