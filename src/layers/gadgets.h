@@ -89,6 +89,11 @@ nzk_fixed nzk_activate(nzk_builder *builder, nzk_fixed x);
  * If there are none, the result has no tensor. */
 nzk_fixed nzk_attend(nzk_builder *builder, nzk_fixed stream, nzk_fixed normed);
 
+/* Narrower bands have fewer masked cells, and more tensors for a verifier to visit. */
+enum {
+    NZK_BAND_QUERIES = 64
+};
+
 /* heads.c. A set's weigh_values, which adds k and v to the cache and reads all of it. If q has no
  * tensor, neither has the result. */
 nzk_fixed nzk_weigh_values_by_head(nzk_builder *builder, nzk_fixed q, nzk_fixed k, nzk_fixed v);

@@ -9,11 +9,6 @@
 #include "src/layers/softmax.h"
 #include "src/layers/tables.h"
 
-/* Narrower bands have fewer masked cells, and more tensors for a verifier to visit. */
-enum {
-    BAND_QUERIES = 64
-};
-
 typedef struct {
     nzk_tensor *mixed, *totals;
 } weighed;
@@ -103,9 +98,9 @@ nzk_fixed nzk_weigh_values_by_head(nzk_builder *builder, nzk_fixed q, nzk_fixed 
     if (q.tensor == NULL)
         return q;
 
-    /* Bands end at multiples of BAND_QUERIES, and at the last position. */
+    /* Bands end at multiples of NZK_BAND_QUERIES, and at the last position. */
     size_t end = builder->first_position + k.tensor->rows, first = end - q.tensor->rows;
-    size_t count = nzk_divide_up(end, BAND_QUERIES) - first / BAND_QUERIES;
+    size_t count = nzk_divide_up(end, NZK_BAND_QUERIES) - first / NZK_BAND_QUERIES;
     unsigned step_shift =
         nzk_step_shift(q.fraction + k.fraction + nzk_score_shift(builder->description));
     /* Each band weighs its queries in its own way, and a matrix product takes only one way. */
@@ -114,7 +109,7 @@ nzk_fixed nzk_weigh_values_by_head(nzk_builder *builder, nzk_fixed q, nzk_fixed 
     nzk_tensor **mixed = nzk_new(relation->arena, nzk_tensor *, count);
     nzk_tensor **totals = nzk_new(relation->arena, nzk_tensor *, count);
     for (size_t band = 0, from = first; band < count; band++) {
-        size_t to = nzk_smaller(nzk_round_up(from + 1, BAND_QUERIES), end);
+        size_t to = nzk_smaller(nzk_round_up(from + 1, NZK_BAND_QUERIES), end);
         NZK_CHECK(from < to);
         nzk_tensor *queries =
             nzk_gather(relation, q.tensor, to - from, (nzk_map){NZK_MAP_SHIFT, from - first, 0},

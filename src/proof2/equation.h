@@ -20,6 +20,7 @@ typedef struct {
 /* The weights that have reached a tensor, and add up. */
 typedef struct {
     nzk2_weights *items;
+    nzk_scalar **sums; /* for each item, its `columns` if they are a sum that is still growing */
     size_t count;
 } nzk2_pending;
 
@@ -80,6 +81,9 @@ nzk2_weights nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *
 
 /* Adds weighted cells to the equation. They wait at the tensor until nzk2_carry_weights. */
 void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights);
+/* The same for `count` columns from `first` on, with a period of 1. */
+void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights,
+                        size_t first, size_t count);
 /* Carries all waiting weights down to committed cells, or to a product, where they stay. */
 void nzk2_carry_weights(nzk2_equation *equation);
 void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights);

@@ -95,8 +95,10 @@ static void place_values(nzk2_circuit *circuit)
 nzk2_plane nzk2_cache_plane(const nzk_description *description, nzk_segment segment,
                             nzk_store store)
 {
-    size_t width = (size_t)description->kv_heads * description->head_size,
-           stride = nzk2_stride(width);
+    size_t width = (size_t)description->kv_heads * description->head_size;
+    /* Every band reads the whole cache. Lines that start on a block keep that cheap at any width.
+     */
+    size_t stride = nzk2_stride(nzk_larger(width, NZK2_BLOCK));
     size_t half = nzk_round_up(segment.count * stride, NZK2_STRIP);
     return (nzk2_plane){NZK2_CACHES, store == NZK_VALUES ? half : 0, segment.count, width, stride};
 }

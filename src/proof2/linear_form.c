@@ -4,24 +4,48 @@
 #include "src/base/check.h"
 #include "src/proof2/equation.h"
 
-void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+/* The item with the same row weights, or else a new one with none on its columns. */
+static size_t item_for(nzk_arena *arena, nzk2_pending *pending, nzk2_weights weights)
+{
+    for (size_t i = 0; i < pending->count; i++)
+        if (pending->items[i].rows == weights.rows && pending->items[i].period == weights.period)
+            return i;
+    size_t count = pending->count;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
+    *nzk_append(arena, pending->sums, count) = NULL;
+    *nzk_append(arena, pending->items, pending->count) =
+        (nzk2_weights){.rows = weights.rows, .period = weights.period};
+    return count - 1;
+}
+
+/* Weights with the same rows are added up in place, so that the heads of a band need one vector
+ * between them. A vector never changes once it has been carried on. */
+void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights,
+                        size_t first, size_t count)
 {
     nzk2_pending *pending = &equation->pending[tensor->number];
-    for (nzk2_weights *old = pending->items; old < pending->items + pending->count; old++) {
-        if (old->rows != weights.rows || old->period != weights.period)
-            continue;
-        if (old->columns == weights.columns) {
-            old->factor = nzk_plus(old->factor, weights.factor);
-            return;
-        }
-        size_t count = weights.period * tensor->columns;
-        nzk_scalar *sum = nzk_new(equation->circuit->arena, nzk_scalar, count);
-        nzk_vector_combine(sum, (nzk_scalar[]){old->factor, weights.factor},
-                           (const nzk_scalar *[]){old->columns, weights.columns}, 2, count);
-        *old = (nzk2_weights){nzk_scalar_one, old->rows, sum, old->period};
+    size_t i = item_for(equation->circuit->arena, pending, weights),
+           all = weights.period * tensor->columns;
+    nzk2_weights *old = &pending->items[i];
+    NZK_CHECK(first + count <= all);
+    if (count == all && (old->columns == NULL || old->columns == weights.columns)) {
+        old->columns = weights.columns;
+        old->factor = nzk_plus(old->factor, weights.factor);
         return;
     }
-    *nzk_append(equation->circuit->arena, pending->items, pending->count) = weights;
+    if (pending->sums[i] == NULL) {
+        pending->sums[i] = nzk_new(equation->circuit->arena, nzk_scalar, all);
+        if (old->columns != NULL)
+            nzk_vector_scale(pending->sums[i], &old->factor, old->columns, all);
+        old->columns = pending->sums[i];
+        old->factor = nzk_scalar_one;
+    }
+    nzk_vector_add_scaled(pending->sums[i] + first, &weights.factor, weights.columns, count);
+}
+
+void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+{
+    nzk2_weigh_columns(equation, tensor, weights, 0, weights.period * tensor->columns);
 }
 
 nzk2_weights nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product)
@@ -205,6 +229,10 @@ static void add_mapped(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_w
     const nzk_tensor *x = tensor->left;
     if (tensor->kind == NZK_TENSOR_GATHER) {
         weights.rows = nzk_pushed(vectors, weights.rows, tensor->row_map, tensor->rows, x->rows);
+        if (tensor->column_map.kind == NZK_MAP_SHIFT) {
+            nzk2_weigh_columns(equation, x, weights, tensor->column_map.a, tensor->columns);
+            return;
+        }
         weights.columns =
             nzk_pushed(vectors, weights.columns, tensor->column_map, tensor->columns, x->columns);
     } else {
@@ -271,6 +299,7 @@ void nzk2_carry_weights(nzk2_equation *equation)
             methods[tensor->kind](equation, tensor, pending->items[i]);
         }
         nzk_arena_release(equation->circuit->arena, pending->items);
+        nzk_arena_release(equation->circuit->arena, pending->sums);
         *pending = (nzk2_pending){0};
     }
 }

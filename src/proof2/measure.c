@@ -11,6 +11,33 @@ nzk_segment *nzk2_segments_of(size_t *count, nzk_arena *arena, const nzk_layer_c
     return segments;
 }
 
+size_t nzk2_check_bytes(const nzk2_group *group)
+{
+    enum {
+        BYTES_A_COLUMN = 300,     /* the generators, and the one large sum */
+        BYTES_A_POSITION = 32768, /* weights for each cell of the narrow planes */
+        BYTES_A_HEAD = 32768,     /* its tensors and terms, in each band */
+        BYTES_A_KEY = 4096,       /* weights on the cache, in each band */
+        BYTES_A_WIDE_COLUMN = 256 /* weights on the widest tensor */
+    };
+    size_t largest = 0;
+    for (const nzk_layer_claim *claim = group->claims; claim < group->claims + group->count;
+         claim++) {
+        const nzk_description *d = claim->description;
+        size_t widest = nzk_larger(nzk_larger(d->width, d->hidden), d->vocabulary);
+        for (nzk_segment segment = {0}; nzk2_next_segment(&segment, claim);) {
+            size_t end = segment.first + segment.count;
+            size_t bands = nzk2_has_cache(claim) ? nzk_divide_up(end, NZK_BAND_QUERIES) -
+                                                       segment.first / NZK_BAND_QUERIES
+                                                 : 0;
+            largest = nzk_larger(largest,
+                                 BYTES_A_POSITION * segment.count + BYTES_A_WIDE_COLUMN * widest +
+                                     bands * (BYTES_A_HEAD * (size_t)d->heads + BYTES_A_KEY * end));
+        }
+    }
+    return largest + BYTES_A_COLUMN * group->columns;
+}
+
 size_t nzk2_unit_items(const nzk2_claim_size *size)
 {
     const nzk2_unit_size *sent = &size->sent;

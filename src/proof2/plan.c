@@ -5,7 +5,6 @@
 #include "src/statement/tags.h"
 
 enum {
-    CUT_MULTIPLE = 64, /* of positions, so that cuts fall between attention's bands */
     STORE_ROW_MAX = 1 << 15,
     COLUMNS_MAX = 1 << 20,
     /* Longer rows make the opening longer, and the inverses cheaper. Both cost about the same when
@@ -62,7 +61,7 @@ bool nzk2_next_segment(nzk_segment *segment, const nzk_layer_claim *claim)
             nzk2_load(claim, longer) <= nzk2_limits_of_format()->unit_load)
             count = longer.count;
     }
-    size_t cut = first + nzk_larger(count, 1), even = cut / CUT_MULTIPLE * CUT_MULTIPLE;
+    size_t cut = first + nzk_larger(count, 1), even = cut / NZK_BAND_QUERIES * NZK_BAND_QUERIES;
     if (cut < end && even > first && kind == NZK_BLOCK)
         cut = even;
     *segment = (nzk_segment){first, cut - first, cut - nzk_smaller(nzk_larger(first, wanted), cut)};

@@ -16,15 +16,6 @@ typedef struct {
     nzk2_weights a, b;
 } at_point;
 
-/* Puts a vector of one head's weights among the columns of all heads. */
-static const nzk_scalar *in_head(nzk2_equation *equation, const nzk_tensor *product,
-                                 const nzk_scalar *columns)
-{
-    return nzk_pushed(&equation->vectors, columns,
-                      (nzk_map){NZK_MAP_SHIFT, product->first_column, 0}, product->head_size,
-                      product->right->columns);
-}
-
 /* The point's weights on a row are a product over the bits of its number, so they split at any
  * power of two: row i weighs rows[i mod period] rows[i - i mod period] / rows[0]. */
 static nzk2_weights times_point(nzk2_equation *equation, const nzk_tensor *product,
@@ -64,10 +55,11 @@ static void close_scores(nzk2_equation *equation, const nzk_tensor *scores, at_p
     const nzk_scalar *later = nzk_sums_from(vectors, at.b.rows, scores->rows);
     later = nzk_pulled(vectors, later, (nzk_map){NZK_MAP_BEYOND, scores->columns - scores->rows, 0},
                        scores->columns);
-    nzk2_weigh(equation, scores->right,
-               (nzk2_weights){nzk_times(at.b.factor, own.factor),
-                              nzk_entrywise(vectors, own.columns, later, scores->columns),
-                              in_head(equation, scores, at.b.columns), 1});
+    nzk2_weigh_columns(equation, scores->right,
+                       (nzk2_weights){nzk_times(at.b.factor, own.factor),
+                                      nzk_entrywise(vectors, own.columns, later, scores->columns),
+                                      at.b.columns, 1},
+                       scores->first_column, scores->head_size);
 }
 
 /* A matmul, a selection or a mix: A and B have one line. */
@@ -77,8 +69,8 @@ static void close_line(nzk2_equation *equation, const nzk_tensor *product, at_po
     nzk2_weigh(equation, product->left, (nzk2_weights){at.a.factor, own.rows, at.a.columns, 1});
     nzk2_weights right = {nzk_times(at.b.factor, own.factor), at.b.columns, own.columns, 1};
     if (product->kind == NZK_TENSOR_MIX) {
-        right.columns = in_head(equation, product, own.columns);
-        nzk2_weigh(equation, product->right, right);
+        nzk2_weigh_columns(equation, product->right, right, product->first_column,
+                           product->head_size);
     } else if (product->kind == NZK_TENSOR_SELECT) {
         nzk2_add_matrix(equation, product->role, product->columns, right);
     } else {
