@@ -7,16 +7,30 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from pathlib import Path
 
 import checkpoint_files
 import random_model
-from measure import BenchError, Run, Table, Word, best, best_of_one_and_two, measure_unit, run
+from jobs import (
+    BY_LAYER,
+    CHAT,
+    FORMAT_1,
+    GPT2,
+    JOINT,
+    LONG,
+    PROMPT,
+    SHORT,
+    SMOLLM2,
+    SPLIT,
+    Bench,
+    Job,
+    Proof,
+    thin_size,
+)
+from measure import BenchError, Run, Word, best, best_of_one_and_two, run
 
 Sizes = tuple[checkpoint_files.Json, checkpoint_files.Shapes]
 
-PROMPT = "The auditor opened the archive, checked every layer of the model, and found that"
 SECONDS_A_DAY = 86_400
 # Shared memory alone, so that Open MPI looks for no network and no launcher. Its version 5 has
 # other names for these settings.
@@ -25,94 +39,91 @@ LOCAL_MPI_4 += ["--mca", "oob_tcp_if_include", "lo"]
 LOCAL_MPI_5 = ["--mca", "btl", "self,sm", "--prtemca", "plm_ssh_agent", "false"]
 
 
-class Bench:
-    """The programs, GPT-2 and a scratch folder. Later parts reuse what earlier ones made."""
-
-    def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
-        self.build: Path = options.build
-        self.model: Path = options.model
-        self.runs: int = options.runs
-        self.scratch = scratch
-        self.key, self.card = scratch / "gpt2.key", scratch / "gpt2.card"
-        self.table = Table(measure_unit())
-
-    def prover(self, *words: Word) -> Run:
-        return run([self.build / "nzk-prover", *words, "--json"])
-
-    def verify(self, path: Path, card: Path, *words: Word, code: int = 0) -> Run:
-        return run([self.build / "nzk", "verify", path, "--model", card, *words], code=code)
-
-    def prove_words(self, output: Path, prompt: str = PROMPT) -> list[Word]:
-        self.committed  # noqa: B018 (makes the key)
-        request: list[Word] = ["--prompt", prompt, "--max-tokens", 16]
-        return [
-            "prove",
-            self.model,
-            "--key",
-            self.key,
-            *request,
-            "--thin",
-            "--timings",
-            "-o",
-            output,
-        ]
-
-    def best_proof(self, name: str, *words: Word) -> Run:
-        output = self.scratch / name
-        return best(self.runs, lambda _: self.prover(*self.prove_words(output), *words))
-
-    def best_verification(self, name: str) -> Run:
-        return best(self.runs, lambda _: self.verify(self.scratch / name, self.card))
-
-    def size(self, name: str) -> str:
-        return f"{(self.scratch / name).stat().st_size:,} bytes thin"
-
-    @cached_property
-    def committed(self) -> Run:
-        if not (self.model / "config.json").exists():
-            raise BenchError(
-                f"GPT-2 is not in {self.model}: run `./quickstart fetch gpt2`, or give --model"
-            )
-        # This brings the checkpoint into the page cache.
-        self.prover("run", self.model, "--prompt", "A", "--max-tokens", 1)
-        return self.prover("commit", self.model, "-o", self.scratch / "gpt2")
-
-    @cached_property
-    def proved(self) -> Run:
-        """The benchmark job. Each run leaves its archive as job-N.nzk."""
-        return best(
-            self.runs, lambda i: self.prover(*self.prove_words(self.scratch / f"job-{i}.nzk"))
-        )
+def add_estimates(bench: Bench, job: Job, form: str, proof: Proof) -> None:
+    words = bench.prove_words(job, form, bench.scratch / "dry.nzk")
+    guess = bench.prover(*words, "--dry-run").report()
+    seconds, mib, size = guess["seconds"], guess["memory_bytes"] / 2**20, guess["archive_bytes"]
+    ratios = seconds / proof.run.seconds, mib / proof.run.peak_mib, size / proof.size
+    note = f"{size:,} bytes; " + "{:.2f}, {:.2f} and {:.2f} times the measured".format(*ratios)
+    bench.table.add_time("  --dry-run", seconds, note, mib)
 
 
-def job(bench: Bench) -> None:
-    """the benchmark job: commit, prove and verify, with the time by stage and phase"""
+def measure_job(bench: Bench, job: Job, form: str) -> Proof:
     table = bench.table
-    table.start("GPT-2, 16 + 16 tokens")
-    table.add("commit (one run)", bench.committed)
-    table.add("prove", bench.proved, bench.size("job-0.nzk"))
-    timings = bench.proved.report()["timings"]
+    table.start(f"{job}, {form}, best of {bench.runs_of(job)}")
+    proof = bench.proof(job, form)
+    timings = proof.run.report()["timings"]
+    rate = job.tokens / proof.run.seconds / timings["threads"]
+    note = f"{thin_size(proof.archives[0])}; {rate:.2f} tokens a second for each core"
+    table.add("prove", proof.run, note)
+    add_estimates(bench, job, form, proof)
     table.add_shares("stage", timings["stages"])
     table.add_shares("phase, all threads", timings["phases"])
-    table.add("verify, generators cached", bench.best_verification("job-0.nzk"))
-    command: list[Word] = [bench.build / "nzk", "verify", bench.scratch / "job-0.nzk"]
-    first = best(
-        bench.runs,
-        lambda i: run(
-            [*command, "--model", bench.card], {"XDG_CACHE_HOME": str(bench.scratch / f"cache-{i}")}
-        ),
+    table.add("verify, generators cached", bench.best_verification(proof.archives[0], job.model))
+    return proof
+
+
+def measure_short(bench: Bench, form: str) -> None:
+    archive = measure_job(bench, SHORT, form).archives[0]
+
+    def with_no_cache(_: int) -> Run:
+        with tempfile.TemporaryDirectory(dir=bench.scratch) as cache:
+            return bench.verify(archive, GPT2, {"XDG_CACHE_HOME": cache})
+
+    bench.table.add("verify, first run on a machine", best(bench.runs, with_no_cache))
+
+
+def short(bench: Bench) -> None:
+    """GPT-2, 16 + 16 tokens: commit, then prove and verify by layer and with --joint"""
+    bench.table.start(GPT2)
+    bench.table.add("commit (one run)", bench.commit(GPT2))
+    measure_short(bench, BY_LAYER)
+    measure_short(bench, JOINT)
+
+
+def format1(bench: Bench) -> None:
+    """the short job in format 1"""
+    measure_short(bench, FORMAT_1)
+
+
+def chat(bench: Bench) -> None:
+    """SmolLM2-135M-Instruct, 224 + 32 tokens, with --joint"""
+    measure_job(bench, CHAT, JOINT)
+
+
+def long(bench: Bench) -> None:
+    """GPT-2, 512 + 512 tokens, with --joint"""
+    measure_job(bench, LONG, JOINT)
+
+
+def growth(bench: Bench) -> None:
+    """the chat job with prompts that bring it to 512, 1,024 and 2,048 tokens"""
+    bench.table.start(f"{SMOLLM2}, {JOINT}, best of {bench.long_runs}")
+    for tokens in (CHAT.tokens, 512, 1024, 2048):
+        job = Job(SMOLLM2, tokens - CHAT.answer_tokens, CHAT.answer_tokens)
+        proof = bench.proof(job, JOINT)
+        bench.table.add(f"prove {tokens:,} tokens", proof.run, thin_size(proof.archives[0]))
+        add_estimates(bench, job, JOINT, proof)
+        bench.table.add("  verify", bench.best_verification(proof.archives[0], SMOLLM2))
+
+
+def compare_threads(bench: Bench, job: Job, form: str) -> Run:
+    """Gives the run on one thread."""
+    bench.table.start(f"Threads: {job}, {form}")
+    output = bench.scratch / "threads.nzk"
+    one, two = best_of_one_and_two(
+        bench.runs_of(job), lambda count: bench.prove_once(job, form, output, "--threads", count)
     )
-    table.add("verify, first run on a machine", first)
+    bench.table.add("prove, one thread", one)
+    bench.table.add("prove, two threads", two, f"{one.seconds / two.seconds:.2f} times as fast")
+    return one
 
 
 def threads(bench: Bench) -> None:
-    """one thread against two, and estimates for many workers"""
+    """the short job on one thread against two, and estimates for many workers"""
     table = bench.table
-    table.start("Threads")
-    one = bench.best_proof("threads.nzk", "--threads", 1)
-    table.add("prove, one thread", one)
-    two = bench.best_proof("threads.nzk", "--threads", 2)
-    table.add("prove, two threads", two, f"{one.seconds / two.seconds:.2f} times as fast")
+    compare_threads(bench, SHORT, JOINT)
+    one = compare_threads(bench, SHORT, BY_LAYER)
     timings = one.report()["timings"]
     layers = [proof["seconds"] for proof in timings["proofs"]]
     table.add_time("embedding, one thread", layers[0])
@@ -126,38 +137,62 @@ def threads(bench: Bench) -> None:
     table.add_time("estimate: one more answer", each, f"a million a day: {cores:.0f} cores")
 
 
-def limit(bench: Bench) -> None:
-    """the job's counted operations, priced at the kernels' speed"""
-    words = [*bench.prove_words(bench.scratch / "counted.nzk"), "--json"]
+def threads_chat(bench: Bench) -> None:
+    """the chat job on one thread against two"""
+    compare_threads(bench, CHAT, JOINT)
+
+
+def kernel_prices(bench: Bench) -> dict[str, float]:
+    """In nanoseconds, by name."""
+    lines = run([bench.build / "bench/kernels"]).output.splitlines()[1:]
+    pairs = (line.partition(" ns/")[0].rsplit(maxsplit=1) for line in lines)
+    return {name: float(nanoseconds) for name, nanoseconds in pairs}
+
+
+def measure_limit(bench: Bench, job: Job, form: str) -> None:
+    # The proof comes first, so that the count has no generators to hash.
+    spent = bench.proof(job, form).run.cpu_seconds
+    words = [*bench.prove_words(job, form, bench.scratch / "counted.nzk"), "--json"]
     counts = run([bench.build / "bench/counting-prover", *words]).report()
-    prices = {}
-    for line in run([bench.build / "bench/kernels"]).output.splitlines()[1:]:
-        name, nanoseconds = line.partition(" ns/")[0].rsplit(maxsplit=1)
-        prices[name] = float(nanoseconds)
-    bench.table.start("The limit, on one core")
+    prices = kernel_prices(bench)
+    bench.table.start(f"The limit on one core: {job}, {form}")
     total = 0.0
     for name, count in counts.items():
         seconds = count * prices[name] / 1e9
         total += seconds
-        bench.table.add_time(name, seconds, f"{count / 1e6:,.1f} million at {prices[name]:.2f} ns")
-    ratio = bench.proved.cpu_seconds / total
-    bench.table.add_time("sum", total, f"the job's CPU time is {ratio:.2f} times this")
+        if count > 0:
+            note = f"{count / 1e6:,.1f} million at {prices[name]:.2f} ns"
+            bench.table.add_time(name, seconds, note)
+    bench.table.add_time("sum", total, f"the job's CPU time is {spent / total:.2f} times this")
+
+
+def limit(bench: Bench) -> None:
+    """the short job's point additions and field operations, priced at the kernels' speed"""
+    measure_limit(bench, SHORT, BY_LAYER)
+    measure_limit(bench, SHORT, JOINT)
+
+
+def limit_chat(bench: Bench) -> None:
+    """the same for the chat job"""
+    measure_limit(bench, CHAT, JOINT)
+
+
+def limit_long(bench: Bench) -> None:
+    """the same for the long job"""
+    measure_limit(bench, LONG, JOINT)
 
 
 def receipts(bench: Bench) -> None:
     """a receipt against `run`, and `answer` by the number of layers"""
     table = bench.table
     table.start("Receipts")
-    deferred = bench.best_proof("receipt.nzk", "--defer")
-    plain = best(
-        bench.runs,
-        lambda _: bench.prover("run", bench.model, "--prompt", PROMPT, "--max-tokens", 16),
-    )
+    receipt, reply = bench.scratch / "receipt.nzk", bench.scratch / "reply.nzk"
+    deferred = best(bench.runs, lambda _: bench.prove_once(SHORT, BY_LAYER, receipt, "--defer"))
+    plain = best(bench.runs, lambda _: bench.prover("run", bench.models / GPT2, *SHORT.request()))
     table.add("run", plain)
     ratio = deferred.seconds / plain.seconds
-    table.add("prove --defer", deferred, f"{ratio:.2f} times run; {bench.size('receipt.nzk')}")
-    reply = bench.scratch / "reply.nzk"
-    words: list[Word] = ["answer", bench.model, "--key", bench.key, bench.scratch / "receipt.nzk"]
+    table.add("prove --defer", deferred, f"{ratio:.2f} times run; {thin_size(receipt)}")
+    words: list[Word] = ["answer", *bench.model_and_key(GPT2), receipt]
 
     def answer(blocks: int) -> Run:
         return best(
@@ -165,8 +200,8 @@ def receipts(bench: Bench) -> None:
         )
 
     for blocks in (1, 6, 12):
-        table.add(f"answer, {blocks} of 12 blocks", answer(blocks), bench.size("reply.nzk"))
-    bench.verify(reply, bench.card)
+        table.add(f"answer, {blocks} of 12 blocks", answer(blocks), thin_size(reply))
+    bench.verify(reply, GPT2)
 
 
 def mpi(bench: Bench) -> None:
@@ -176,64 +211,42 @@ def mpi(bench: Bench) -> None:
     local = ["--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1"]
     old = re.search(r"\) [1-4]\.", run(["mpirun", "--version"], root).output)
     local += LOCAL_MPI_4 if old else LOCAL_MPI_5
-    words = [bench.build / "nzk-prover-mpi", *bench.prove_words(output), "--threads", 1]
+    prove = bench.prove_words(SHORT, BY_LAYER, output)
+    words = [bench.build / "nzk-prover-mpi", *prove, "--threads", 1]
     bench.table.start("MPI, with mpirun's start")
     one, two = best_of_one_and_two(
         bench.runs, lambda count: run(["mpirun", *local, "-n", count, *words], root)
     )
     bench.table.add("one rank", one)
     bench.table.add("two ranks", two, f"{one.seconds / two.seconds:.2f} times as fast")
-    bench.verify(output, bench.card)
+    bench.verify(output, GPT2)
 
 
 def batch(bench: Bench) -> None:
     """100 thin archives verified together, against one alone"""
-    bench.proved  # noqa: B018 (makes the archives)
+    archives = bench.proof(SHORT, BY_LAYER).archives
     folder = bench.scratch / "batch"
     folder.mkdir()
     for i in range(100):
-        shutil.copy(bench.scratch / f"job-{i % bench.runs}.nzk", folder / f"{i}.nzk")
-    bench.table.start(f"Batch: copies of {bench.runs} proofs")
-    alone = bench.best_verification("job-0.nzk")
+        shutil.copy(archives[i % len(archives)], folder / f"{i}.nzk")
+    bench.table.start(f"Batch: copies of {len(archives)} proofs")
+    alone = bench.best_verification(archives[0], GPT2)
     bench.table.add("verify 1", alone)
-    together = best(min(bench.runs, 2), lambda _: bench.verify(folder, bench.card))
+    together = best(min(bench.runs, 2), lambda _: bench.verify(folder, GPT2))
     share = together.seconds / 100 / alone.seconds
     bench.table.add("verify 100", together, f"each costs {share:.2f} of a lone one")
 
 
 def split(bench: Bench) -> None:
-    """the benchmark job with --split, and its sub-proofs' sizes"""
-    bench.table.start("GPT-2, --split")
-    result = bench.best_proof("split.nzk", "--split")
-    proofs = result.report()["timings"]["proofs"]
-    sizes = {proof["part"]: proof["proof_bytes"] for proof in proofs}
-    note = (
-        f"attention {sizes['attention']:,} bytes, MLP {sizes['mlp']:,}; {bench.size('split.nzk')}"
-    )
-    bench.table.add("prove", result, note)
-    bench.table.add("verify", bench.best_verification("split.nzk"))
-
-
-def long_job(bench: Bench, tokens: int) -> None:
-    bench.table.start(f"GPT-2, {tokens - 16} + 16 tokens (one run)")
-    output = bench.scratch / "long.nzk"
-    result = bench.prover(*bench.prove_words(output, " ".join([PROMPT] * (tokens // 16 - 1))))
-    report = result.report()
-    if len(report["prompt_tokens"]) + len(report["answer_tokens"]) != tokens:
-        raise BenchError(f"the job does not have {tokens} tokens: is the model GPT-2?")
-    ratio = result.seconds / bench.proved.seconds
-    bench.table.add("prove", result, f"{ratio:.1f} times the job; {bench.size('long.nzk')}")
-    bench.table.add("verify", bench.verify(output, bench.card))
-
-
-def tokens_256(bench: Bench) -> None:
-    """a job of 256 tokens"""
-    long_job(bench, 256)
-
-
-def tokens_1024(bench: Bench) -> None:
-    """a job of 1,024 tokens"""
-    long_job(bench, 1024)
+    """the short job with --split, and its sub-proofs' sizes"""
+    bench.table.start(f"{SHORT}, {SPLIT}")
+    proof = bench.proof(SHORT, SPLIT)
+    sizes: dict[str, int] = {}
+    for each in proof.run.report()["timings"]["proofs"]:
+        sizes[each["part"]] = max(sizes.get(each["part"], 0), each["proof_bytes"])
+    note = f"attention up to {sizes['attention']:,} bytes, MLP {sizes['mlp']:,}"
+    bench.table.add("prove", proof.run, f"{note}; {thin_size(proof.archives[0])}")
+    bench.table.add("verify", bench.best_verification(proof.archives[0], GPT2))
 
 
 def commit_random(bench: Bench, name: str, sizes: Sizes) -> tuple[Run, list[Word]]:
@@ -255,7 +268,7 @@ def one_width(bench: Bench, width: int) -> None:
 
     def measure(*mode: Word) -> None:
         result = best(bench.runs, lambda _: bench.prover(*words, *mode))
-        bench.verify(bench.scratch / f"{name}.nzk", bench.scratch / f"{name}.card")
+        bench.verify(bench.scratch / f"{name}.nzk", name)
         bench.table.add(" ".join(map(str, [f"width {width}, whole process", *mode])), result)
         for proof in result.report()["timings"]["proofs"][1:-1]:
             note = f"{proof['proof_bytes']:,} bytes; plans for {proof['memory'] / 2**20:.1f} MiB"
@@ -278,9 +291,9 @@ def full_size(name: str) -> Callable[[Bench], None]:
         committed, words = commit_random(bench, name, random_model.MODELS[name])
         bench.table.add("commit", committed)
         proved = bench.prover(*words, "--prompt", PROMPT[:16], "--max-tokens", 16)
-        bench.table.add("prove 16 + 16 tokens", proved, bench.size(f"{name}.nzk"))
-        archive, card = bench.scratch / f"{name}.nzk", bench.scratch / f"{name}.card"
-        bench.table.add("verify", bench.verify(archive, card))
+        archive = bench.scratch / f"{name}.nzk"
+        bench.table.add("prove 16 + 16 tokens", proved, thin_size(archive))
+        bench.table.add("verify", bench.verify(archive, name))
         shutil.rmtree(bench.scratch / name)
 
     part.__doc__ = "that model's sizes with random weights, 32 tokens, one run"
@@ -288,9 +301,15 @@ def full_size(name: str) -> Callable[[Bench], None]:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    **{part.__name__: part for part in (job, threads, limit, receipts, mpi, batch, split, widths)},
-    "256": tokens_256,
-    "1024": tokens_1024,
+    **{
+        part.__name__.replace("_", "-"): part
+        for group in (
+            (short, chat, long, format1, growth),
+            (threads, threads_chat, limit, limit_chat, limit_long),
+            (receipts, mpi, batch, split, widths),
+        )
+        for part in group
+    },
     **{name: full_size(name) for name in random_model.MODELS},
 }
 
@@ -305,17 +324,22 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     given = os.environ.get("NZK_TEST_MODELS") or os.environ.get("NZK_MODELS")
     models = Path(given or cache / "nzk/models")
-    parser.add_argument("parts", nargs="*", default=["job"], metavar="PART", help="default: job")
+    parser.add_argument(
+        "parts", nargs="*", default=["short"], metavar="PART", help="default: short"
+    )
     parser.add_argument("--build", type=Path, default=Path("build"), help="the programs' folder")
-    parser.add_argument("--model", type=Path, default=models / "gpt2", help="default: %(default)s")
+    parser.add_argument("--models", type=Path, default=models, help="default: %(default)s")
     parser.add_argument("--runs", type=int, default=5, help="take the best of these (default: 5)")
+    parser.add_argument(
+        "--long-runs", type=int, default=1, help="the same above 32 tokens (default: 1)"
+    )
     parser.add_argument("--cores", type=int, default=2, help="run on this many (default: 2)")
     options = parser.parse_intermixed_args(words)
     for name in options.parts:
         if name not in (*PARTS, "all"):
             parser.error(f"there is no part {name!r}; see --help")
-    if options.runs < 1 or options.cores < 1:
-        parser.error("--runs and --cores must be at least 1")
+    if min(options.runs, options.long_runs, options.cores) < 1:
+        parser.error("--runs, --long-runs and --cores must be at least 1")
     options.build = options.build.resolve()
     return options
 
@@ -330,7 +354,7 @@ def main() -> int:
         probe = bench.prover("run", toy, "--prompt", "A", "--max-tokens", 1, "--timings")
         machine = probe.report()["timings"]
         print(f"{machine['cpu']}, {machine['path']} path, {machine['threads']} cores")
-        print(f"One unit is {bench.table.unit:.3f} s. Times are the best of {options.runs}.")
+        print(f"One unit is {bench.table.unit:.3f} s. Short times are the best of {options.runs}.")
         for name in PARTS if "all" in options.parts else dict.fromkeys(options.parts):
             try:
                 PARTS[name](bench)

@@ -6,10 +6,14 @@
 
 #include "src/curve/point.h"
 #include "src/field/vector.h"
+#include "src/numbers/attention.h"
+#include "src/numbers/integers.h"
 #include "src/numbers/matmul.h"
+#include "src/sumcheck/gram.h"
 
 typedef enum {
     SCALAR_MUL,
+    ADD,
     MUL,
     SCALE,
     ADD_SCALED,
@@ -20,15 +24,22 @@ typedef enum {
     COMBINE,
     DOT_SMALL,
     FROM_WIDE,
+    MUL_SMALL,
+    GRAM,
     COMBINE_SMALL,
     COMBINE_MATRIX,
     MATMUL_ONE,
     MATMUL_MANY,
+    SCORES_ONE,
+    SCORES_MANY,
+    MIX_ONE,
+    MIX_MANY,
     KERNEL_COUNT
 } kernel;
 
 static const char *const names[KERNEL_COUNT] = {
     [SCALAR_MUL] = "scalar_mul",
+    [ADD] = "vector_add",
     [MUL] = "vector_mul",
     [SCALE] = "vector_scale",
     [ADD_SCALED] = "vector_add_scaled",
@@ -39,10 +50,16 @@ static const char *const names[KERNEL_COUNT] = {
     [COMBINE] = "vector_combine, 12 rows",
     [DOT_SMALL] = "vector_dot_small, 24 bits",
     [FROM_WIDE] = "vector_from_wide, 48 bits",
+    [MUL_SMALL] = "vector_mul_small",
+    [GRAM] = "vector_gram, 8 by 8 rows",
     [COMBINE_SMALL] = "vector_combine_small, 12 rows",
     [COMBINE_MATRIX] = "vector_combine_matrix",
     [MATMUL_ONE] = "matmul, 1 token",
     [MATMUL_MANY] = "matmul, 32 tokens",
+    [SCORES_ONE] = "head_scores, 1 query",
+    [SCORES_MANY] = "head_scores, 64 queries",
+    [MIX_ONE] = "head_mix, 1 query",
+    [MIX_MANY] = "head_mix, 64 queries",
 };
 
 static atomic_size_t counts[KERNEL_COUNT];
@@ -53,6 +70,20 @@ __attribute__((destructor)) static void print_counts(void)
     for (kernel k = 0; k < KERNEL_COUNT; k++)
         printf(", \"%s\": %zu", names[k], (size_t)counts[k]);
     printf("}\n");
+}
+
+/* A mix skips the pairs whose share is 0. */
+static size_t mixed_pairs(const int64_t *shares, const nzk_head_view *head)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < head->queries * head->positions; i++)
+        count += shares[i] != 0;
+    return count;
+}
+
+static size_t scored_pairs(const nzk_head_view *head)
+{
+    return nzk_pairs_before(head->positions) - nzk_pairs_before(head->positions - head->queries);
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses)
@@ -68,6 +99,7 @@ typedef nzk_scalar *out;
 typedef const nzk_scalar *in;
 
 COUNTED(void, nzk_scalar_mul, SCALAR_MUL, 1, (out o, in a, in b), (o, a, b))
+COUNTED(void, nzk_vector_add, ADD, n, (out o, in a, in b, size_t n), (o, a, b, n))
 COUNTED(void, nzk_vector_mul, MUL, n, (out o, in a, in b, size_t n), (o, a, b, n))
 COUNTED(void, nzk_vector_scale, SCALE, n, (out o, in f, in a, size_t n), (o, f, a, n))
 COUNTED(void, nzk_vector_powers, SCALE, n, (out o, in a, in r, size_t n), (o, a, r, n))
@@ -91,4 +123,13 @@ COUNTED(nzk_status, nzk_matmul, t == 1 ? MATMUL_ONE : MATMUL_MANY, (t * m * n),
         (nzk_wide * o, const int64_t *x, size_t t, const int32_t *w, size_t m, size_t n,
          uint32_t largest, nzk_error *error),
         (o, x, t, w, m, n, largest, error))
+COUNTED(void, nzk_vector_mul_small, MUL_SMALL, n, (out o, in a, const int64_t *b, size_t n),
+        (o, a, b, n))
+COUNTED(void, nzk_vector_gram, GRAM, (l * m * n),
+        (out o, const in *a, size_t l, const int64_t *const *b, size_t m, size_t n),
+        (o, a, l, b, m, n))
+COUNTED(void, nzk_head_scores, h->queries == 1 ? SCORES_ONE : SCORES_MANY, scored_pairs(h),
+        (nzk_wide * o, const int64_t *q, const nzk_head_view *h), (o, q, h))
+COUNTED(void, nzk_head_mix, h->queries == 1 ? MIX_ONE : MIX_MANY, mixed_pairs(s, h),
+        (nzk_wide * o, const int64_t *s, const nzk_head_view *h), (o, s, h))
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses)

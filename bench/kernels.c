@@ -14,6 +14,7 @@
 #include "src/field/vector.h"
 #include "src/numbers/attention.h"
 #include "src/numbers/matmul.h"
+#include "src/sumcheck/gram.h"
 
 enum {
     COUNT = 4096, /* arrays that stay in the second-level cache */
@@ -22,6 +23,7 @@ enum {
     HIDDEN = 3072,
     LINES = 50257, /* GPT-2's head: 154 MB, which no cache holds */
     TOKENS = 32,
+    GRAM_ROWS = 8,
     HEAD_SIZE = 64,
     QUERIES = 64,
     POSITIONS = 1024,
@@ -33,7 +35,7 @@ enum {
 
 static nzk_scalar a[LINES], b[COUNT + ROWS], out[COUNT];
 static nzk_coordinate coordinates[COUNT], roots[COUNT];
-static int64_t narrow[TOKENS * HIDDEN], wide[COUNT];
+static int64_t narrow[TOKENS * HIDDEN], wide[COUNT], limbs[GRAM_ROWS * NZK_GRAM_CELLS];
 static int64_t cache[POSITIONS * WIDTH], shares[QUERIES * POSITIONS];
 static nzk_wide sums[LINES + TOKENS * COUNT];
 static nzk_point points[TERMS], point_sums[NZK_ADDER_BATCH];
@@ -162,6 +164,24 @@ static size_t from_wide(void)
     return COUNT;
 }
 
+static size_t mul_small(void)
+{
+    nzk_vector_mul_small(out, a, wide, COUNT);
+    return COUNT;
+}
+
+static size_t gram(void)
+{
+    const nzk_scalar *scalars[GRAM_ROWS];
+    const int64_t *integers[GRAM_ROWS];
+    for (size_t k = 0; k < GRAM_ROWS; k++) {
+        scalars[k] = a + k * NZK_GRAM_CELLS;
+        integers[k] = limbs + k * NZK_GRAM_CELLS;
+    }
+    nzk_vector_gram(out, scalars, GRAM_ROWS, integers, GRAM_ROWS, NZK_GRAM_CELLS);
+    return (size_t)GRAM_ROWS * GRAM_ROWS * NZK_GRAM_CELLS;
+}
+
 static size_t combine_rows(size_t row_count)
 {
     const int64_t *rows[ROWS];
@@ -273,6 +293,8 @@ static const struct {
     {"vector_dot_small, 24 bits", "element", dot_narrow},
     {"vector_dot_small, 64 bits", "element", dot_wide},
     {"vector_from_wide, 48 bits", "element", from_wide},
+    {"vector_mul_small", "element", mul_small},
+    {"vector_gram, 8 by 8 rows", "product", gram},
     {"vector_combine_small, 1 row", "cell", combine_one},
     {"vector_combine_small, 12 rows", "cell", combine_small},
     {"vector_combine_matrix", "weight", combine_matrix},
@@ -331,6 +353,8 @@ static void fill(void)
         cache[i] = (int64_t)a[i % LINES].limbs[1] >> 28;
     for (size_t i = 0; i < sizeof shares / sizeof shares[0]; i++)
         shares[i] = (int64_t)(a[i % LINES].limbs[2] >> 42);
+    for (size_t i = 0; i < sizeof limbs / sizeof limbs[0]; i++)
+        limbs[i] = (int64_t)(a[i].limbs[1] >> 53);
     weights = malloc(sizeof *weights * LINES * WIDTH);
     insist(weights ? NZK_OK : nzk_no_memory(&error));
     for (size_t i = 0; i < (size_t)LINES * WIDTH; i++)

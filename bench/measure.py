@@ -29,7 +29,7 @@ class Run:
         return json.loads(self.output.splitlines()[-1])
 
 
-def run(command: Sequence[Word], env: Mapping[str, str] | None = None, code: int = 0) -> Run:
+def run(command: Sequence[Word], env: Mapping[str, str] | None = None) -> Run:
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         started = time.monotonic()
@@ -48,7 +48,7 @@ def run(command: Sequence[Word], env: Mapping[str, str] | None = None, code: int
         child.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         err.seek(0)
-        if child.returncode != code:
+        if child.returncode != 0:
             said = err.read().strip() or out.read().strip()
             raise BenchError(f"{Path(words[0]).name} ended with {child.returncode}: {said[:600]}")
         return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, out.read())
@@ -82,7 +82,7 @@ class Table:
         self.unit = unit
 
     def start(self, title: str) -> None:
-        print(f"\n{title:<36}{'units':>8}{'seconds':>9}{'CPU s':>9}{'peak MiB':>10}", flush=True)
+        print(f"\n{title}\n{'units':>44}{'seconds':>9}{'CPU s':>9}{'peak MiB':>10}", flush=True)
 
     def add(self, name: str, result: Run, note: str = "") -> None:
         print(
@@ -91,11 +91,12 @@ class Table:
             flush=True,
         )
 
-    def add_time(self, name: str, seconds: float, note: str = "") -> None:
-        line = f"  {name:<34}{seconds / self.unit:>8.3f}{seconds:>9.3f}{'':>19}  {note}"
+    def add_time(self, name: str, seconds: float, note: str = "", mib: float | None = None) -> None:
+        peak = "" if mib is None else f"{mib:.0f}"
+        line = f"  {name:<34}{seconds / self.unit:>8.3f}{seconds:>9.3f}{peak:>19}  {note}"
         print(line.rstrip(), flush=True)
 
     def add_shares(self, title: str, parts: Mapping[str, float]) -> None:
-        total = sum(parts.values())
+        total = sum(parts.values()) or 1
         for name, seconds in parts.items():
             self.add_time(f"  {title}: {name}", seconds, f"{seconds / total:.0%}")
