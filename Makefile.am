@@ -76,6 +76,7 @@ include prover/float/module.am
 include prover/analysis/module.am
 include tui/module.am
 include tests/support/module.am
+include tests/structure/module.am
 include tests/formats/module.am
 include tests/fuzz/module.am
 include tests/conformance/module.am
