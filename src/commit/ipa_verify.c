@@ -1,7 +1,9 @@
 /* The verifier's side of the inner-product argument. With the challenges t (product), x_k (rounds)
  * and c (final), the last point D and the answers y and z, an opening holds if
  *     P + sum (x_k L_k + R_k / x_k) + D / c + t (v - b' y / c) U - (z / c) W - (y / c) G' = 0,
- * where b' and G' are what is left of b and the generators after all rounds. */
+ * where b' and G' are what is left of b and the generators after all rounds. L_k and R_k are round
+ * k's points; U carries the value and W the blinder. For a folded claim, P also includes t times
+ * V's points, and v is V's public part. docs/protocol/commitments.md, "The check". */
 #include <stdlib.h>
 #include <string.h>
 
@@ -202,7 +204,8 @@ nzk_status nzk_ipa_read_folded(nzk_opening **out, nzk_transcript *transcript,
     for (size_t i = 0; i < opening->part_count; i++)
         count += opening->parts[i].count;
     nzk_scalar *last = opening->scalars + count - of_value, folded, term;
-    nzk_vector_scale(last, &opening->u_factor, last, of_value);
+    const nzk_scalar t = opening->u_factor;
+    nzk_vector_scale(last, &t, last, of_value);
 
     nzk_ipa_vector one = {.columns = columns, .variables = b->variables};
     folded = (nzk_scalar){0};

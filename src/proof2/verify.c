@@ -1,7 +1,9 @@
-/* A group's proof: each claim is read with a transcript of its own, and leaves one folded claim.
- * Those are folded in turn, with
- *     P += x P'     b += x b'     V += x X + x^2 V',
- * and one inner-product argument opens P + t V. docs/protocol/format2.md, "Folding". */
+/* A group's proof. Each layer's claim is read under a transcript of its own, and leaves an *open
+ * claim* (P, b, V): that P commits to a vector whose inner product with the public b is the value
+ * hidden in V. Two open claims fold into one, with the prover's cross term X and a challenge x:
+ *     P += x P'     b += x b'     V += x X + x^2 V'.
+ * A proof of one layer folds only its units. One inner-product argument then opens what is left.
+ * docs/protocol/format2.md, "Folding". */
 #include "src/proof2/verify.h"
 
 #include <string.h>
@@ -29,6 +31,8 @@ typedef struct {
     nzk_opening *opening;
 } group_job;
 
+/* Ties the proof to the chain: the rows that it carries must hash to the manifest's digest, which
+ * the neighbouring layer's proof must match too. A private prompt is one point of the manifest. */
 static void add_boundary(nzk_arena *arena, claim_job *job, nzk_store store)
 {
     const nzk_layer_claim *claim = &job->group->claims[job->index];
@@ -90,7 +94,7 @@ static const uint8_t *prepare_claim(nzk_arena *arena, claim_job *job, const nzk2
                                     const uint8_t *at)
 {
     const nzk_layer_claim *claim = &job->group->claims[job->index];
-    size_t points = nzk2_unit_items(size) + 1;
+    size_t points = nzk2_unit_items(size) + 1; /* the one is for a private prompt */
     for (nzk_store store = 0, as; store < NZK_BOUNDARY_COUNT; store++) {
         size_t rows = nzk2_claim_boundary(claim, store).rows;
         bool shared = nzk2_boundary_came_before(&as, job->group, job->index, store);
