@@ -16,7 +16,6 @@
 #include "audit/auditor.h"
 #include "audit/triage.h"
 #include "audit/verify/case.h"
-#include "src/proof1/layer.h"
 
 enum {
     NZK_AUDIT_PATH_MAX = 9, /* the depth of a tree with NZK_MAX_BLOCKS + 3 leaves */

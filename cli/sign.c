@@ -1,19 +1,11 @@
 /* nzk keygen and nzk sign */
-#include <openssl/evp.h>
-#include <string.h>
-
 #include "cli/many_archives.h"
 #include "cli/rewrite.h"
 #include "cli/show.h"
 #include "formats/signature.h"
 #include "src/base/file.h"
 #include "src/base/json.h"
-#include "src/base/text.h"
-
-enum {
-    MAX_TYPED_PASSPHRASE = 1024,
-    MAX_PASSPHRASE_FILE = 1 << 16
-};
+#include "src/terminal/passphrase.h"
 
 static void show_keys(const nzk_signer *signer, const char *private_path, const char *public_path,
                       bool json)
@@ -58,36 +50,6 @@ const nzk_command cli_keygen = {
     .run = keygen,
 };
 
-static nzk_status ask_passphrase(nzk_bytes *out, nzk_error *error)
-{
-    /* Without a terminal of its own, OpenSSL would read standard input, which may be an archive. */
-    FILE *terminal =
-        nzk_is_terminal(stdin) || nzk_is_terminal(stderr) ? fopen("/dev/tty", "re") : NULL;
-    if (terminal == NULL)
-        return nzk_fail(error, NZK_BAD_INPUT,
-                        "the key has a passphrase, and there is no terminal to ask on; give "
-                        "--passphrase-file FILE");
-    (void)fclose(terminal);
-    char typed[MAX_TYPED_PASSPHRASE + 1];
-    bool given = EVP_read_pw_string(typed, MAX_TYPED_PASSPHRASE, "The key's passphrase: ", 0) == 0;
-    if (given)
-        nzk_bytes_append(out, typed, strlen(typed));
-    OPENSSL_cleanse(typed, sizeof typed);
-    if (!given)
-        return nzk_fail(error, NZK_BAD_INPUT, "no passphrase was given");
-    return out->failed ? nzk_no_memory(error) : NZK_OK;
-}
-
-static nzk_status get_passphrase(nzk_bytes *out, const void *path, nzk_error *error)
-{
-    if (path == NULL)
-        return ask_passphrase(out, error);
-    nzk_status status = nzk_text_read(out, path, MAX_PASSPHRASE_FILE, error);
-    if (status == NZK_OK && out->size > 0)
-        out->size = strcspn((const char *)out->data, "\r\n");
-    return nzk_option_blame(status, "passphrase-file", error);
-}
-
 static nzk_status add_signature(cli_outcome *outcome, nzk_archive *archive,
                                 const nzk_arguments *arguments, const void *context,
                                 nzk_error *error)
@@ -117,7 +79,7 @@ static int sign(const nzk_arguments *arguments)
     nzk_signing_key key = {0};
     nzk_status status = cli_each_check(arguments, NULL, &error);
     if (status == NZK_OK)
-        status = nzk_signing_key_read(&key, nzk_option_text(arguments, "key"), get_passphrase,
+        status = nzk_signing_key_read(&key, nzk_option_text(arguments, "key"), nzk_get_passphrase,
                                       nzk_option_text(arguments, "passphrase-file"), &error);
     int code = status == NZK_OK ? cli_each(arguments, NULL, sign_one, &key)
                                 : nzk_exit_code(status, &error);
@@ -133,12 +95,10 @@ const nzk_command cli_sign = {
     .least_operands = 1,
     .most_operands = NZK_ANY_NUMBER,
     .options =
-        (const nzk_option[]){
-            {"key", "KEY", "a private Ed25519 key in PEM", 0, NZK_OPTION_REQUIRED},
-            {"passphrase-file", "FILE",
-             "its first line is the key's passphrase (default: ask on the terminal)", 0, 0},
-            CLI_OPTIONS_EACH("where to write the archive, or each under its name"),
-            NZK_OPTION_JSON,
-            NZK_OPTIONS_END},
+        (const nzk_option[]){{"key", "KEY", "a private Ed25519 key in PEM", 0, NZK_OPTION_REQUIRED},
+                             NZK_OPTION_PASSPHRASE_FILE,
+                             CLI_OPTIONS_EACH("where to write the archive, or each under its name"),
+                             NZK_OPTION_JSON,
+                             NZK_OPTIONS_END},
     .run = sign,
 };

@@ -37,6 +37,7 @@ _nzk_quote() {
 _nzk_offer_value() {
     case $1 in
     --triage) _nzk_offer < <(printf '%s\n' sample topk stratified uniform) ;;
+    --archive-format) _nzk_offer < <(printf '%s\n' 1 2) ;;
     --device) _nzk_offer < <(printf '%s\n' auto cpu cuda) ;;
     --approximation) _nzk_offer < <(printf '%s\n' none tables polynomial) ;;
     --model) _nzk_offer < <(_nzk_models "$program"); _nzk_offer_files ;;

@@ -120,12 +120,17 @@ test_a_broken_chain() {
     edit_manifest "$GOOD" broken.nzk "s/$digest/${NONCE}${NONCE}/"
     rejected_by chain "breaks at layer 2 (block): its digest" broken.nzk --layers 0,5
 
-    lie --break-boundary --defer -o boundary.nzk
-    expect 1 nzk challenge boundary.nzk --model "$CARD" --budget 1 -o challenge
-    assert_contains "$err" "layer 2 (block): its boundary commitment is not a point"
-    lie --split --break-middle --defer -o middle.nzk
-    expect 1 nzk challenge middle.nzk --model "$CARD" --budget 1 -o challenge
-    assert_contains "$err" "its middle commitment is not a point"
+    lie --break-last --defer -o last.nzk
+    expect 1 nzk challenge last.nzk --model "$CARD" --budget 1 -o challenge
+    assert_contains "$err" "layer 5 (head): its boundary commitment is not a point"
+    if ((FORMAT == 1)); then # format 2 has digests there, which any 32 bytes can be
+        lie --break-boundary --defer -o boundary.nzk
+        expect 1 nzk challenge boundary.nzk --model "$CARD" --budget 1 -o challenge
+        assert_contains "$err" "layer 2 (block): its boundary commitment is not a point"
+        lie --split --break-middle --defer -o middle.nzk
+        expect 1 nzk challenge middle.nzk --model "$CARD" --budget 1 -o challenge
+        assert_contains "$err" "its middle commitment is not a point"
+    fi
     lie --drop-layer --defer -o short.nzk
     expect 1 nzk challenge short.nzk --model "$CARD" --budget 1 -o challenge
     assert_contains "$err" "the archive has 5 layers, and the model has 6"
@@ -217,7 +222,8 @@ test_nudged_settings() {
 test_two_proofs_share_no_commitment() {
     elements() {
         nzk inspect --json "$1" | jq -r '.layers[].boundary'
-        tar --zstd -xOf "$1" --wildcards 'proofs/*' | od -An -v -w32 -tx1 | tr -d ' '
+        tar --zstd -xOf "$1" --wildcards 'proofs/*' | od -An -v -w32 -tx1 | tr -d ' ' |
+            if ((FORMAT == 1)); then cat; else sort -u; fi # neighbours both hold a boundary's rows
     }
     { elements "$GOOD" && elements "$SECOND"; } >all
     (($(wc -l <all) > 500)) || fail "too few elements"

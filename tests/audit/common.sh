@@ -12,10 +12,11 @@ echo '{"scores": [4, 1, 3, 2]}' >scores.json
 MODEL_ID=$(nzk-prover commit "$TOY_MODEL" -o toy --fisher scores.json)
 export MODEL_ID
 request=("$TOY_MODEL" --key "$KEY" --prompt "ROMEO" --max-tokens 3)
+FORMAT=${NZK_TEST_FORMAT:-2}
 
-prove() { nzk-prover prove "${request[@]}" "$@" >/dev/null; }
-cheat() { "$NZK_BUILD/tests/dishonest-prover" "${request[@]}" "$@" >/dev/null; }
-lie() { "$NZK_BUILD/tests/audit/false-statement" "${request[@]}" "$@"; }
+prove() { nzk-prover prove "${request[@]}" --archive-format "$FORMAT" "$@" >/dev/null; }
+cheat() { "$NZK_BUILD/tests/dishonest-prover" "${request[@]}" --archive-format "$FORMAT" "$@" >/dev/null; }
+lie() { "$NZK_BUILD/tests/audit/false-statement" "${request[@]}" --archive-format "$FORMAT" "$@"; }
 mutate() { python3 "$NZK_SOURCE/tests/audit/mutate.py" "$@"; }
 
 # edit ARCHIVE OUT COMMAND...: runs the command among the unpacked members.

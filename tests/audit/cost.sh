@@ -18,7 +18,8 @@ rejected_with_generators() {
     local made=$(($(find cache -type f -exec cat {} + | wc -c) / 64))
     ((made <= $1)) || fail "$made generators were made, not at most $1"
 }
-FOR_C4=4500 FOR_THE_EMBEDDING=13000
+states() { jq -r '[.layers[].status[0:1]] | join("")' <<<"$out"; }
+FOR_C4=4500 FOR_THE_CHEAPEST=13000
 
 test_an_honest_long_text_passes_every_step() {
     verify 0 "$LONG"
@@ -56,19 +57,43 @@ test_a_long_forgery_stops_at_its_cheapest_fault() {
 
     # Every proof decodes, and none is of this statement.
     edit_manifest "$LONG" other.nzk "s/$NONCE/ff$NONCE/"
-    rejected_with_generators $FOR_THE_EMBEDDING other.nzk
-    assert_layers fsssss
+    rejected_with_generators $FOR_THE_CHEAPEST other.nzk
+    assert_matches "$(states)" '^s*fs*$'
     edit "$LONG" garbled.nzk sh -c \
         'head -c 32 /dev/zero | tr "\0" "\377" | dd of=proofs/004.bin conv=notrunc status=none'
-    rejected_with_generators $FOR_THE_EMBEDDING garbled.nzk
-    assert_layers psssfs
+    rejected_with_generators $FOR_THE_CHEAPEST garbled.nzk
+    assert_matches "$(states)" '^(psssfs|ssssfp)$' # the cheapest is the embedding or the head
+    ((FORMAT == 2)) || assert_layers psssfs
 }
 
 test_a_long_text_still_has_every_proof_checked_beside_other_archives() {
-    edit "$LONG" swapped.nzk cp proofs/001.bin proofs/003.bin
+    # The last scalar of another proof decodes, so only the check of the equations finds it.
+    edit "$LONG" swapped.nzk sh -c \
+        'truncate -s -32 proofs/003.bin && tail -c 32 proofs/001.bin >>proofs/003.bin'
     edit_manifest "$LONG" other.nzk "s/$NONCE/ff$NONCE/"
     verify 1 other.nzk "$SHORT" swapped.nzk
-    assert_layers $'fsssss\npppppp\npppfpp'
+    assert_matches "$(states | xargs)" '^s*fs* pppppp pppfpp$'
+}
+
+test_a_small_file_cannot_claim_a_long_text() {
+    ((FORMAT == 2)) || skip "only format 2's proofs grow with the text"
+    prove --joint --thin -o long.nzk
+    verify 0 long.nzk
+
+    # Zeros have the right length, and pack into next to nothing.
+    local size
+    size=$(member long.nzk proofs/joint.bin | wc -c)
+    edit long.nzk packed.nzk dd if=/dev/zero of=proofs/joint.bin bs="$size" count=1 status=none
+    rejected_with_generators $FOR_C4 packed.nzk
+    assert_reason "the proof has $size bytes in a file of"
+
+    # A true proof of a short text, under a statement that says it was long.
+    request[4]=ROMEO
+    prove --joint --thin --private-prompt opening -o short.nzk
+    edit_manifest short.nzk stretched.nzk 's/prompt_length: .*/prompt_length: 250/'
+    rejected_with_generators $FOR_C4 stretched.nzk
+    assert_failed_checks proofs
+    assert_reason "bytes, and must have"
 }
 
 test_want_of_memory_is_an_error_that_says_so() {

@@ -59,6 +59,8 @@ static void break_commitments(nzk_manifest *manifest, const nzk_arguments *argum
         memset(&layer->boundary, 0xFF, sizeof layer->boundary);
     if (nzk_option_given(arguments, "break-middle"))
         memset(&layer->middle, 0xFF, sizeof layer->middle);
+    if (nzk_option_given(arguments, "break-last"))
+        memset(&manifest->layers[manifest->layer_count - 1].boundary, 0xFF, sizeof layer->boundary);
     if (nzk_option_given(arguments, "drop-layer"))
         manifest->layer_count--;
     nzk_manifest_link(manifest);
@@ -109,6 +111,7 @@ int main(int argc, char **argv)
         NZK_OPTION_KEY,
         {"output", "OUT.nzk", "the thin archive to write", 'o', NZK_OPTION_REQUIRED},
         NZK_OPTIONS_REQUEST,
+        NZK_OPTIONS_LABELS,
         {"answer", "TEXT", "take these tokens as the answer, whatever the model says", 0, 0},
         {"say-prompt", "TEXT", "show this text over the true prompt's tokens", 0, 0},
         {"say-answer", "TEXT", "show this text over the true answer's tokens", 0, 0},
@@ -116,6 +119,7 @@ int main(int argc, char **argv)
         {"other-stop", NULL, "state the other reason for the answer's end", 0, 0},
         {"break-boundary", NULL, "give layer 2 a boundary that is no point", 0, 0},
         {"break-middle", NULL, "give layer 2 a middle commitment that is no point", 0, 0},
+        {"break-last", NULL, "give the head a boundary that is no point", 0, 0},
         {"drop-layer", NULL, "leave the last layer out of the manifest", 0, 0},
         {"split", NULL, "as in nzk-prover", 0, 0},
         {"defer", NULL, "as in nzk-prover", 0, 0},

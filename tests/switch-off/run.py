@@ -22,6 +22,7 @@ PROGRAMS = """audit/triage commit/ipa commit/transcript formats/archive formats/
 formats/signatures formats/small_files formats/statement layers/cheats layers/honest
 proof1/attacks""".split()
 SCRIPTS = """audit/attacks.sh audit/claims.sh audit/cost.sh audit/examples.sh
+audit/format1.sh audit/format2.sh
 audit/receipts.sh audit/toolkit.sh audit/verdict.sh formats/programs.sh""".split()
 
 
