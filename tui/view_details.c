@@ -164,7 +164,11 @@ static void draw(tui_console *console, tui_page *page)
     for (size_t i = proofs.first; i < proofs.end; i++) {
         if (layer->proofs[i].bytes == NULL)
             continue;
-        const tui_anatomy *parts = tui_session_dissect(console->session, &layer->proofs[i]);
+        /* Measuring a long text's proof takes a while, so it waits until its lines are in reach. */
+        tui_anatomy unmeasured = {.proof = &layer->proofs[i]};
+        const tui_anatomy *parts = page->lines < page->scroll + tui_page_height(page)
+                                       ? tui_session_dissect(console->session, &layer->proofs[i])
+                                       : &unmeasured;
         draw_make_up(parts, page);
         draw_bytes(parts, page);
     }

@@ -7,7 +7,6 @@
 
 /* c_-1, the digest that the chain of an archive of this format starts from. */
 nzk_digest nzk_chain_start_of(uint32_t format);
-#define nzk_chain_start() nzk_chain_start_of(1) /* the former name; it goes once unused */
 
 /* c_layer, from c_(layer-1) and B_layer. */
 nzk_digest nzk_chain_link(const nzk_digest *before, const nzk_encoded_point *boundary,

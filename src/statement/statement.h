@@ -31,7 +31,7 @@ typedef struct {
 
 /* Owns its arrays. */
 typedef struct {
-    uint32_t format; /* of the archive and its proofs: 1 or 2 */
+    uint32_t format; /* of the archive and its proofs: 1 or 2; left at 0, it counts as 1 */
     bool private_prompt;
     nzk_encoded_point prompt_commitment; /* B_-1, to the token ids; if private */
     uint32_t prompt_length;

@@ -17,7 +17,7 @@ declare -A prompts=(
 # ask MODEL NAME OPTION..: MODEL's usual request, into NAME.nzk
 ask() {
     "${prover[@]}" "models/$1" --key "models/$1.key" --prompt "${prompts[$1]}" --max-tokens 2 \
-        -o "set/$2.nzk" "${@:3}"
+        --archive-format 1 -o "set/$2.nzk" "${@:3}"
 }
 prove() {
     local prover=(nzk-prover prove)
@@ -65,7 +65,7 @@ make_honest_archives() {
         --temperature 100
     prove phi phi-sampled --thin --nonce $nonce --temperature 0.7
     nzk-prover prove models/gpt2 --key models/gpt2.key --prompt at --max-tokens 3 --thin \
-        -o set/ended.nzk
+        --archive-format 1 -o set/ended.nzk
 
     local answer=(nzk-prover answer models/gpt2 --key models/gpt2.key)
     prove gpt2 receipt --thin --defer --nonce $nonce
@@ -85,7 +85,7 @@ make_dishonest_archives() {
     cheat gpt2 cached-answer --answer-of c --layers 3 --only
     cheat gpt2 other-run --nonce $nonce --challenge set/challenge
     dishonest-prover models/substitute --key models/gpt2.key --prompt a --max-tokens 1 --thin \
-        -o set/substituted.nzk
+        --archive-format 1 -o set/substituted.nzk
 }
 
 # certificate NAME OPTION..

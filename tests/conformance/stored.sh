@@ -13,10 +13,17 @@ id_of() { nzk inspect "$1" --json | jq -r .model_id; }
 
 test_a_key_still_proves_the_same_answer() {
     need_program nzk-prover
-    local answer
+    local answer format
     answer=$(nzk inspect "$old/gpt2.nzk" --json | jq -r .answer)
-    nzk-prover prove "${provider[@]}" --prompt "a cat's" --max-tokens 2 -o new.nzk
-    expect 0 nzk verify new.nzk --model "$old/gpt2.card" --answer "$answer"
+    for format in 1 2; do
+        nzk-prover prove "${provider[@]}" --prompt "a cat's" --max-tokens 2 \
+            --archive-format $format -o $format.nzk
+        assert_equal "$(tar --zstd -xOf $format.nzk manifest.yaml | sed -n 1p)" "format: $format"
+        expect 0 nzk verify $format.nzk --model "$old/gpt2.card" --answer "$answer"
+    done
+    python3 -c 'import yaml' || { skip_part "python3-yaml is not installed" && return; }
+    local second=(python3 -B "$NZK_SOURCE/reference/verify.py" --model "$old/gpt2.card")
+    expect_error "format 2, which this verifier cannot check" "${second[@]}" 2.nzk
 }
 
 test_a_key_still_answers_its_receipts() {

@@ -12,15 +12,6 @@ HOSTILE=$'\e[2J\e]0;x\a\u202e\n ACCEPTED 日本'
 
 prove() { nzk-prover prove "$TOY_MODEL" --key "$SCRATCH/toy.key" --max-tokens 2 "$@" >/dev/null; }
 
-# alter FROM TO COMMAND...: runs it among the archive's members, and packs them again.
-alter() {
-    mkdir members
-    tar --zstd -xf "$1" -C members
-    (cd members && "${@:3}")
-    tar --zstd -cf "$2" -C members .
-    rm -r members
-}
-
 break_link() {
     local digest
     digest=$(grep -w chain: manifest.yaml | grep -oE '[0-9a-f]{64}' | sed -n 3p)
@@ -593,7 +584,7 @@ test_a_failure_and_an_escape_stand_out_in_the_selected_row_and_the_title() {
     see '▸\\e.nzk +unverified' 'q quit'
     assert_matches "$(painted | grep ▸)" "$underlined"
     press Enter
-    verdict UNVERIFIED 'format 1'
+    verdict UNVERIFIED 'format 2'
     assert_matches "$(painted | sed -n 1p)" "$underlined"
     press v j j j
     verdict REJECTED $'▸  3  block[^\n]*FAILED'

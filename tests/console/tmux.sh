@@ -94,3 +94,12 @@ leave() {
     eventually test -e exit-code
     assert_equal "$(<exit-code):$(<errors)" "0:"
 }
+
+# alter FROM TO COMMAND...: runs it among the archive's members, and packs them again.
+alter() {
+    mkdir members
+    tar --zstd -xf "$1" -C members
+    (cd members && "${@:3}")
+    tar --zstd -cf "$2" -C members .
+    rm -r members
+}
