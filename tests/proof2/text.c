@@ -5,7 +5,9 @@
 
 #include "src/commit/pedersen.h"
 #include "src/layers/run.h"
+#include "src/proof2/gadgets.h"
 #include "src/proof2/verify.h"
+#include "src/relation/evaluate.h"
 
 nzk2_limits test_limits;
 
@@ -269,38 +271,51 @@ nzk_status test_layer_mock(const test_text *text, uint32_t layer, const nzk_tamp
 }
 
 typedef struct {
-    const nzk_tamper *inner;
-    int64_t *next,
-        *last; /* `last` is set while a rounded result may still be copied to the output */
-} recorder;
+    const nzk_layer_claim *claim;
+    nzk_segment segment;
+    nzk_knowledge knowledge;
+    int64_t *output;
+} unit_trial;
 
-static void record_output(void *context, const char *name, nzk_wide *cells, size_t rows,
-                          size_t columns)
+static void try_unit(nzk_arena *arena, void *context)
 {
-    recorder *record = context;
-    if (record->inner != NULL && record->inner->change != NULL)
-        record->inner->change(record->inner->context, name, cells, rows, columns);
-    bool rounded = strcmp(name, "stream") == 0;
-    if (!rounded && strcmp(name, "output") != 0)
-        return;
-    int64_t *to = !rounded && record->last != NULL ? record->last : record->next;
-    for (size_t i = 0; i < rows * columns; i++)
-        to[i] = (int64_t)cells[i];
-    record->next = to + rows * columns;
-    record->last = rounded ? to : NULL;
+    unit_trial *unit = context;
+    const nzk_gadget_set *gadgets = nzk2_gadgets_for(nzk2_load(unit->claim, unit->segment));
+    nzk_relation *relation =
+        nzk_build_relation(arena, unit->claim, unit->segment, gadgets, &unit->knowledge);
+    for (nzk_tensor *tensor = relation->newest; tensor != NULL; tensor = tensor->older)
+        if (tensor->kind == NZK_TENSOR_STORED && tensor->store == NZK_RESULT)
+            memcpy(unit->output + tensor->first_row * tensor->columns,
+                   nzk_compact_values(relation, tensor),
+                   tensor->rows * tensor->columns * sizeof *unit->output);
+    nzk_mock(relation);
 }
 
 int64_t *test_layer_output(const test_text *text, uint32_t layer, const nzk_tamper *tamper)
 {
-    int64_t *cells = calloc(1, boundary_bytes(text));
-    require(cells != NULL);
-    size_t first = layer < TEXT_HEAD
-                       ? nzk2_boundary_shape_of(&text->description, &text->statement, layer).first
-                       : 0;
-    recorder record = {tamper, cells + first * text->description.width, NULL};
-    (void)test_layer_mock(text, layer, &(nzk_tamper){record_output, &record, NULL},
-                          &(nzk_error){0});
-    return cells;
+    const nzk_description *d = &text->description;
+    size_t cache_cells = (size_t)TEXT_TOKENS_MAX * d->kv_heads * d->head_size;
+    int64_t *output = calloc(1, boundary_bytes(text));
+    int64_t *cache = calloc(2 * cache_cells, sizeof *cache);
+    require(output != NULL && cache != NULL);
+    nzk_layer_claim claim = claim_of(text, layer, NZK_WHOLE);
+    nzk2_secret secret = test_secret_of(text, &claim);
+    nzk_evaluator evaluator = nzk_evaluator_for(secret.weights, tamper);
+    unit_trial unit = {.claim = &claim,
+                       .knowledge = {.evaluator = &evaluator,
+                                     .prompt_tokens = text->tokens,
+                                     .input = secret.boundaries[NZK_INPUT].cells,
+                                     .keys = cache,
+                                     .values = cache + cache_cells},
+                       .output = output};
+    while (nzk2_next_segment(&unit.segment, &claim)) {
+        nzk_error error;
+        nzk_status status = nzk_arena_run(try_unit, &unit, &error);
+        if (status != NZK_REJECTED)
+            assert_ok(status, &error);
+    }
+    free(cache);
+    return output;
 }
 
 bool test_cheat_verifies(test_text *text, uint32_t layer, const nzk_tamper *tamper)

@@ -65,7 +65,8 @@ bool test_group_verifies(const test_text *text, const nzk2_group *group);
 
 nzk_status test_layer_mock(const test_text *text, uint32_t layer, const nzk_tamper *tamper,
                            nzk_error *error);
-/* What the layer's witness gives as its output, as [position][width]; to free. */
+/* What the layer's witness gives as its output, as [position][width]; to free. The mock prover runs
+ * on every unit, also after one that it has objected to. */
 int64_t *test_layer_output(const test_text *text, uint32_t layer, const nzk_tamper *tamper);
 /* Commits to whatever output the tampered witness gives, and proves the layer with it. */
 bool test_cheat_verifies(test_text *text, uint32_t layer, const nzk_tamper *tamper);
