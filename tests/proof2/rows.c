@@ -76,7 +76,8 @@ void __wrap_nzk2_fill_sums(nzk2_witness *witness)
     int64_t sums[NZK2_PROJECTION_ROWS];
     for (size_t k = 0; k < NZK2_PROJECTION_ROWS; k++)
         sums[k] = (entry_of(k, 0) + entry_of(k, 1)) / 2;
-    nzk2_fill_limbs(witness, &witness->equation->circuit->projections->sums, NULL, sums);
+    nzk2_fill_limbs(witness, &witness->equation->circuit->projections->sums,
+                    &(nzk_tensor){.compact = sums});
 }
 
 /* Read as a weight matrix is, a cache has more lines than its segment, and they weigh as the next
@@ -432,9 +433,12 @@ static int64_t *first_cache(const nzk2_witness *witness)
     return (int64_t *)witness->held[NZK2_CACHES].integers;
 }
 
+/* The line after the first segment's keys. */
 static void fill_the_padding(nzk2_witness *witness)
 {
-    first_cache(witness)[CACHE_WIDTH] = 1;
+    const nzk2_circuit *circuit = witness->equation->circuit;
+    nzk2_plane keys = nzk2_cache_plane(circuit->claim->description, circuit->segments[0], NZK_KEYS);
+    first_cache(witness)[keys.stride] = 1;
 }
 
 static void a_cache_s_padding_weighs_nothing(void **state)

@@ -321,9 +321,10 @@ int64_t *test_layer_output(const test_text *text, uint32_t layer, const nzk_tamp
 bool test_cheat_verifies(test_text *text, uint32_t layer, const nzk_tamper *tamper)
 {
     test_boundary honest = {0};
+    int64_t *output = test_layer_output(text, layer, tamper);
     if (layer < TEXT_HEAD) {
         honest = text->outputs[layer];
-        text->outputs[layer] = (test_boundary){.cells = test_layer_output(text, layer, tamper)};
+        text->outputs[layer] = (test_boundary){.cells = output};
         test_text_commit(text, &text->outputs[layer], layer);
     }
     test_group own;
@@ -331,8 +332,8 @@ bool test_cheat_verifies(test_text *text, uint32_t layer, const nzk_tamper *tamp
     text->tampers[layer] = tamper;
     bool holds = test_group_verifies(text, &own.group);
     text->tampers[layer] = NULL;
+    free(output);
     if (layer < TEXT_HEAD) {
-        free(text->outputs[layer].cells);
         nzk_bytes_free(&text->outputs[layer].rows);
         text->outputs[layer] = honest;
     }

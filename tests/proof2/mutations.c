@@ -1,0 +1,208 @@
+/* The search for missing and idle rules in format 2, with each choice of gadgets and across cuts.
+ * Every witness cell is changed in turn, a cache's too, and all that follows is recomputed, in its
+ * own unit and the later ones. The mock prover must object, unless the cell is a reciprocal and the
+ * output stays the same. Each rule must be the only one to object to some change. The real prover
+ * then tries that cheat on the real verifier.
+ *
+ * NZK_TEST_FULL=1 takes every cell, tries each cheat in every setting and not just the first, and
+ * shows that it succeeds once its rule is dropped. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/proof2/forger.h"
+
+enum {
+    TENSORS_MAX = 512,
+    RULES_MAX = 160,
+    NAME_SIZE = 48,
+    QUICK_CELLS = 3,
+    HUGE_PATTERN = 2 /* the real prover's cells cannot hold it, so its proof breaks more rules */
+};
+
+/* Added to neighbouring cells. The last two keep a row's sum, and the last its first moment too. */
+static const nzk_wide patterns[][3] = {{1}, {-1}, {-((nzk_wide)1 << 79)}, {1, -1}, {1, -2, 1}};
+
+typedef struct {
+    size_t tensor, cell, pattern;
+} mutation;
+
+typedef struct {
+    char name[NAME_SIZE];
+    bool objected, objected_alone, tried;
+    bool has_cheat; /* in this layer and setting */
+    mutation cheat;
+} rule;
+
+typedef struct {
+    mutation change;
+    size_t tensors_seen, tensor_count, sizes[TENSORS_MAX]; /* of all the layer's units */
+    bool changed_a_reciprocal;
+    rule rules[RULES_MAX], *objector; /* of all layers and settings */
+    size_t rule_count;
+    bool several_objectors, full;
+} search;
+
+static bool ends_with(const char *name, const char *ending)
+{
+    size_t length = strlen(name), size = strlen(ending);
+    return length >= size && strcmp(name + length - size, ending) == 0;
+}
+
+static void mutate(void *context, const char *name, nzk_wide *cells, size_t rows, size_t columns)
+{
+    search *state = context;
+    /* A cheat builds the layer twice: for its output, and for its proof. */
+    size_t tensor = state->tensors_seen++ % state->tensor_count, cell = state->change.cell;
+    state->sizes[tensor] = rows * columns;
+    if (tensor != state->change.tensor)
+        return;
+    state->changed_a_reciprocal = ends_with(name, ".reciprocal");
+    for (size_t k = 0; k < 3 && cell + k < rows * columns; k++)
+        cells[cell + k] += patterns[state->change.pattern][k];
+}
+
+static void hear(void *context, const char *name, bool holds)
+{
+    search *state = context;
+    if (holds && state->change.tensor < TENSORS_MAX)
+        return;
+    rule *found = state->rules, *end = found + state->rule_count;
+    while (found < end && strcmp(found->name, name) != 0)
+        found++;
+    if (found == end) {
+        require(state->rule_count++ < RULES_MAX && strlen(name) < NAME_SIZE);
+        memcpy(found->name, name, strlen(name) + 1);
+    }
+    if (holds)
+        return;
+    found->objected = true;
+    state->several_objectors |= state->objector != NULL && state->objector != found;
+    state->objector = found;
+}
+
+static void try_change(search *state, const test_text *text, uint32_t layer, mutation change)
+{
+    state->change = change;
+    state->tensors_seen = 0;
+    state->objector = NULL;
+    state->several_objectors = false;
+    int64_t *output = test_layer_output(text, layer, &(nzk_tamper){mutate, state, hear});
+    rule *objector = state->objector;
+    if (objector == NULL && change.tensor < TENSORS_MAX && !state->changed_a_reciprocal)
+        fail_msg("no rule objects to pattern %zu at cell %zu of witness %zu in layer %u",
+                 change.pattern, change.cell, change.tensor, layer);
+    if (objector == NULL && layer < TEXT_HEAD) {
+        size_t width = text->description.width;
+        nzk2_boundary_shape shape =
+            nzk2_boundary_shape_of(&text->description, &text->statement, layer);
+        assert_memory_equal(output + shape.first * width,
+                            text->outputs[layer].cells + shape.first * width,
+                            shape.count * width * sizeof *output);
+    }
+    free(output);
+    if (objector == NULL || state->several_objectors)
+        return;
+    if (!objector->has_cheat || objector->cheat.pattern == HUGE_PATTERN) {
+        objector->objected_alone = objector->has_cheat = true;
+        objector->cheat = change;
+    }
+}
+
+static void try_on_the_verifier(search *state, test_text *text, uint32_t layer, rule *own)
+{
+    nzk_tamper tamper = {mutate, state, NULL};
+    own->tried = true;
+    state->change = own->cheat;
+    state->tensors_seen = 0;
+    if (test_cheat_verifies(text, layer, &tamper))
+        fail_msg("the verifier accepts a cheat on %s", own->name);
+    if (!state->full || own->cheat.pattern == HUGE_PATTERN)
+        return;
+    forger_use((forgery){.dropped_rule = own->name});
+    bool succeeds = test_cheat_verifies(text, layer, &tamper);
+    forger_use((forgery){0});
+    if (!succeeds)
+        fail_msg("the cheat fails even without %s", own->name);
+}
+
+static void search_layer(search *state, test_text *text, uint32_t layer)
+{
+    test_random random = {layer};
+    state->tensor_count = TENSORS_MAX;
+    try_change(state, text, layer, (mutation){TENSORS_MAX, 0, 0});
+    require(state->objector == NULL && state->tensors_seen < TENSORS_MAX);
+    state->tensor_count = state->tensors_seen;
+    for (size_t tensor = 0; tensor < state->tensor_count; tensor++) {
+        size_t size = state->sizes[tensor];
+        bool all = state->full || size <= QUICK_CELLS || layer == TEXT_EMBEDDING;
+        for (size_t i = 0; i < (all ? size : QUICK_CELLS); i++)
+            for (size_t pattern = 0; pattern < sizeof patterns / sizeof *patterns; pattern++)
+                try_change(state, text, layer,
+                           (mutation){tensor, all ? i : test_random_below(&random, size), pattern});
+    }
+    for (rule *own = state->rules; own < state->rules + state->rule_count; own++) {
+        if (own->has_cheat && (state->full || !own->tried))
+            try_on_the_verifier(state, text, layer, own);
+        own->has_cheat = false;
+    }
+}
+
+/* The range of a quotient or of a product objects alone only to a value that wraps around the
+ * field, or that really is outside its format. cheats.c tries the second kind, and other answers
+ * for `lead`. */
+static bool is_size_limit(const char *name)
+{
+    static const char *const endings[] = {"norm.range",      "mean.range",
+                                          "energy.range",    "scale.range",
+                                          "square.range",    "maximum.range",
+                                          "middle.range",    "stream.range",
+                                          "attention.range", "gated.range",
+                                          "query.range",     "lead.range",
+                                          "key.range",       "softmax.overflow.range",
+                                          ".small",          "lead.sign"};
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
+        if (ends_with(name, endings[i]))
+            return true;
+    return false;
+}
+
+/* A block's units have two or three of the five positions. The last block's first has no output. */
+static void every_cell_is_fixed_and_every_rule_is_needed(void **unused)
+{
+    (void)unused;
+    const nzk2_limits settings[] = {
+        {.unit_load = 260, .certificate_load = SIZE_MAX, .projected_cells = SIZE_MAX},
+        {.unit_load = 260, .certificate_load = SIZE_MAX},
+        {.unit_load = 260}};
+    static search state;
+    state.full = getenv("NZK_TEST_FULL") != NULL;
+    for (size_t setting = 0; setting < sizeof settings / sizeof *settings; setting++)
+        for (nzk_architecture kind = 0; kind < NZK_ARCHITECTURE_COUNT; kind++) {
+            /* These two have every gadget between them. */
+            if (!state.full && kind != NZK_GPT2 && kind != NZK_QWEN2)
+                continue;
+            test_limits = settings[setting];
+            nzk_description description = small_description(kind);
+            if (kind == NZK_QWEN2)
+                description.formats[NZK_NUMBER_RESIDUAL].fraction = 16; /* the embedding rounds */
+            test_text *text = test_text_new(description, 11);
+            text->statement.settings.temperature = kind % 2 * NZK_TEMPERATURE_ONE;
+            text->statement.settings.nonce_size = NZK_NONCE_MIN;
+            text->statement.private_prompt = kind == NZK_QWEN2;
+            test_text_answer(text, 4, 2);
+            for (uint32_t layer = 0; layer < TEXT_LAYERS; layer++)
+                search_layer(&state, text, layer);
+            test_text_free(text);
+        }
+    for (const rule *own = state.rules; own < state.rules + state.rule_count; own++)
+        if (!own->objected || (!own->objected_alone && !is_size_limit(own->name)))
+            fail_msg("no cheat needs %s to stop it", own->name);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_cell_is_fixed_and_every_rule_is_needed),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
