@@ -115,8 +115,8 @@ static nzk_phrase say_challenge(const nzk_audit *audit, nzk_state state)
                                              : "but not every chosen layer has passed");
 }
 
-/* A check that failed, or could not be made, shows the verifier's own cause. C3 has none, as each
- * proof keeps its own. */
+/* A check that failed, or could not be made, shows the verifier's own cause. Where C3 failed on
+ * some proof, that proof keeps the cause. */
 static void explain_check(nzk_audit *audit, nzk_check check)
 {
     static nzk_phrase (*const say[NZK_CHECK_COUNT])(const nzk_audit *, nzk_state) = {

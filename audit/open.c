@@ -6,6 +6,7 @@
 #include "audit/verify/systems.h"
 #include "formats/claims.h"
 #include "src/base/parallel.h"
+#include "src/base/proof_memory.h"
 
 static void set_scores(nzk_audit *audit)
 {
@@ -149,7 +150,10 @@ bool nzk_audit_sections(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_aud
 {
     const nzk_case *item = &audit->inner->item;
     nzk_case_proof offered = {.cover = proof->cover, .bytes = proof->bytes, .size = proof->size};
-    return item->card != NULL && nzk_case_measure(out, item, &offered, NULL) == NZK_OK;
+    uint32_t most_mib;
+    nzk_error error;
+    return item->card != NULL && nzk_proof_memory_limit(&most_mib, &error) == NZK_OK &&
+           nzk_case_measure(out, item, &offered, most_mib, &error) == NZK_OK;
 }
 
 bool nzk_audit_token_bytes(nzk_bytes *out, const nzk_audit *audit, uint32_t token)

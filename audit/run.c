@@ -70,13 +70,8 @@ static void finish(nzk_audit *audit, double seconds)
     if (nzk_audit_note_nonce(&earlier, audit, &error) != NZK_OK)
         item->trouble = error;
     nzk_audit_lock(audit);
-    for (nzk_case_proof *proof = item->proofs; proof < item->proofs + item->proof_count; proof++) {
-        if (proof->state == NZK_STATE_RUNNING) {
-            proof->state = NZK_STATE_SKIPPED;
-            proof->asked = false;
-            audit->triage = NULL;
-        }
-    }
+    if (nzk_case_withdraw(item))
+        audit->triage = NULL;
     audit->nonce_seen_in = earlier;
     audit->seconds += seconds;
     nzk_audit_refresh(audit);

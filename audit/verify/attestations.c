@@ -55,10 +55,12 @@ nzk_status nzk_check_signatures(nzk_state *state, nzk_case *item, nzk_error *err
                             HEX(&archive->signatures[i].signer, sizeof(nzk_signer)));
     for (size_t k = 0; status == NZK_OK && k < expected->signer_count; k++)
         status = expect_signer(archive, &expected->signers[k], expected->signer_names[k], error);
+    if (status != NZK_OK || all_read != NZK_OK)
+        return status != NZK_OK ? status : all_read;
     *state = expected->signer_count > 0     ? NZK_STATE_PASSED
              : archive->signature_count > 0 ? NZK_STATE_SKIPPED
                                             : NZK_STATE_ABSENT;
-    return status != NZK_OK ? status : all_read;
+    return NZK_OK;
 }
 
 static void read_stamp(nzk_case_stamp *out, const nzk_case *item, const nzk_bytes *reply)

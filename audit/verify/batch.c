@@ -1,8 +1,9 @@
 /* C3: each proof that is asked for is read down to one equation between points, and the equations
  * of all cases are checked together. C4 is scheduled here too, as it is the other slow check.
  *
- * No proof is read once a quick check has failed. A long text stops at its first failure of any
- * kind. A short text costs little, so it goes on to the end, and every bad layer is named. */
+ * Unless the runner is thorough, no proof is read once a quick check has failed, and a long text
+ * stops at its first failure of any kind. A short text costs little, so it goes on to the end, and
+ * every bad layer is named. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -31,6 +32,7 @@ typedef struct {
     nzk_opening *equation; /* between its reading and its check */
     size_t argument_size;  /* once measured; it grows with the number of generators needed */
     bool chosen;           /* for the step at hand */
+    bool screens;          /* it is the cheapest proof of a long text, and is checked first */
     nzk_error trouble;     /* why it could not be checked, or empty */
 } task;
 
@@ -41,6 +43,7 @@ struct nzk_batch {
     const nzk_opening **equations; /* room for one of each task, as in `holds` */
     bool *holds;
     size_t member_count, task_count;
+    nzk_batch_step *side_by_side[2];
 };
 
 static bool cancelled(const nzk_batch *batch)
@@ -77,6 +80,26 @@ static bool failed_quick_check(const nzk_case *item)
     return false;
 }
 
+/* A true proof is blinded points, which no compression shortens, except that a boundary's rows are
+ * in both proofs that meet there. So true proofs pack to no less than half, and a forger who claims
+ * a long text must send bytes in proportion before that text's work is done. */
+static nzk_status check_packing(nzk_state *state, nzk_case *item, nzk_error *error)
+{
+    enum {
+        MOST_PACKING = 4
+    };
+    size_t asked = 0, file_size = item->archive->file_size; /* 0 if it was never a file */
+    for (size_t i = 0; i < item->proof_count; i++)
+        asked += item->proofs[i].asked ? item->proofs[i].size : 0;
+    if (item->system->grows_with_text && file_size > 0 && asked / MOST_PACKING > file_size)
+        return nzk_fail(
+            error, NZK_REJECTED,
+            "%zu bytes of proof are packed into a file of %zu, which true proofs cannot be", asked,
+            file_size);
+    *state = NZK_STATE_SKIPPED; /* the proofs' own states say how C3 stands */
+    return NZK_OK;
+}
+
 static void add_case(nzk_batch *batch, nzk_case *item)
 {
     member *owner = &batch->members[batch->member_count++];
@@ -89,6 +112,9 @@ static void add_case(nzk_batch *batch, nzk_case *item)
             positions > SHORT_POSITIONS || positions * item->card->description.width > SHORT_CELLS;
         owner->stopped = owner->is_long ? nzk_case_has_failed(item) : failed_quick_check(item);
     }
+    nzk_case_record(item, NZK_CHECK_PROOFS, check_packing);
+    if (item->findings[NZK_CHECK_PROOFS].state == NZK_STATE_FAILED)
+        owner->stopped = true;
     for (size_t i = 0; i < item->proof_count; i++)
         if (item->proofs[i].state == NZK_STATE_RUNNING)
             batch->tasks[batch->task_count++] = (task){.owner = owner, .proof = &item->proofs[i]};
@@ -163,9 +189,9 @@ static void check_statements(nzk_batch *batch, bool long_ones)
     }
 }
 
-void nzk_batch_check_long_statements(nzk_batch *batch)
+void nzk_batch_check_statements(nzk_batch *batch)
 {
-    check_statements(batch, true);
+    check_statements(batch, false);
 }
 
 static bool is_open(const task *due)
@@ -196,10 +222,10 @@ static void fail(task *due, nzk_status status, const nzk_error *error)
         due->owner->stopped = true;
 }
 
-static nzk_status check_length(task *due, nzk_error *error)
+static nzk_status check_length(task *due, uint32_t most_mib, nzk_error *error)
 {
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
-    nzk_status status = nzk_case_measure(sections, due->owner->item, due->proof, error);
+    nzk_status status = nzk_case_measure(sections, due->owner->item, due->proof, most_mib, error);
     if (status != NZK_OK)
         return status;
     size_t size = 0;
@@ -213,12 +239,13 @@ static nzk_status check_length(task *due, nzk_error *error)
 }
 
 /* In order, so that one forgery always gets the same reason. */
-void nzk_batch_check_long_lengths(nzk_batch *batch)
+static void check_long_lengths(nzk_batch *batch)
 {
     for (task *due = batch->tasks; due < batch->tasks + batch->task_count; due++) {
         nzk_error error;
-        nzk_status status =
-            due->owner->is_long && goes_on(batch, due) ? check_length(due, &error) : NZK_OK;
+        nzk_status status = due->owner->is_long && goes_on(batch, due)
+                                ? check_length(due, batch->runner->most_mib, &error)
+                                : NZK_OK;
         if (status != NZK_OK)
             fail(due, status, &error);
     }
@@ -315,7 +342,7 @@ static bool is_cheaper(const task *due, const task *earlier)
             due->proof->cover.first_layer == earlier->proof->cover.first_layer);
 }
 
-void nzk_batch_check_long_cheapest(nzk_batch *batch)
+static void check_long_cheapest(nzk_batch *batch)
 {
     task *cheapest = NULL;
     for (task *due = batch->tasks; due < batch->tasks + batch->task_count; due++) {
@@ -324,26 +351,39 @@ void nzk_batch_check_long_cheapest(nzk_batch *batch)
         if (cheapest != NULL && cheapest->owner == due->owner) {
             if (!is_cheaper(due, cheapest))
                 continue;
-            cheapest->chosen = false;
+            cheapest->screens = false;
         }
         cheapest = due;
-        cheapest->chosen = true;
+        cheapest->screens = true;
     }
+    for (size_t i = 0; i < batch->task_count; i++)
+        batch->tasks[i].chosen = batch->tasks[i].screens;
     check_chosen(batch);
 }
 
-/* Loading a large tokenizer takes as long as several proofs, so C4 runs beside them. */
-static void check_part(void *context, size_t index)
+void nzk_batch_screen_long_texts(nzk_batch *batch)
 {
-    if (index == 0)
-        check_statements(context, false);
-    else
-        check_chosen(context);
+    check_statements(batch, true);
+    check_long_lengths(batch);
+    check_long_cheapest(batch);
 }
 
-void nzk_batch_check_rest(nzk_batch *batch)
+void nzk_batch_check_proofs(nzk_batch *batch)
 {
-    for (task *due = batch->tasks; due < batch->tasks + batch->task_count; due++)
-        due->chosen = !due->chosen;
-    for_each(batch, 2, check_part);
+    for (size_t i = 0; i < batch->task_count; i++)
+        batch->tasks[i].chosen = !batch->tasks[i].screens;
+    check_chosen(batch);
+}
+
+static void take_step(void *context, size_t index)
+{
+    nzk_batch *batch = context;
+    batch->side_by_side[index](batch);
+}
+
+void nzk_batch_side_by_side(nzk_batch *batch, nzk_batch_step *one, nzk_batch_step *other)
+{
+    batch->side_by_side[0] = one;
+    batch->side_by_side[1] = other;
+    for_each(batch, 2, take_step);
 }

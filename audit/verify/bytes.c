@@ -10,7 +10,7 @@ static nzk_verdict verify_archive(const nzk_archive *archive, const nzk_card *ca
     if (nzk_case_open(&item, archive, card, expected, NULL) != NZK_OK)
         return NZK_VERDICT_ERROR;
     nzk_case_ask(&item, 0, archive->manifest.layer_count, NZK_WHOLE);
-    if (nzk_case_verdict(&item) == NZK_VERDICT_UNVERIFIED &&
+    if (card != NULL && nzk_case_verdict(&item) == NZK_VERDICT_UNVERIFIED &&
         nzk_tokenizer_load(&tokenizer, card->tokenizer.data, card->tokenizer.size, &item.trouble) ==
             NZK_OK) {
         item.tokenizer = tokenizer;

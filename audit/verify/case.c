@@ -58,6 +58,19 @@ void nzk_case_ask(nzk_case *item, uint32_t first_layer, uint32_t layer_count, nz
     }
 }
 
+bool nzk_case_withdraw(nzk_case *item)
+{
+    bool any = false;
+    for (nzk_case_proof *proof = item->proofs; proof < item->proofs + item->proof_count; proof++) {
+        if (proof->state == NZK_STATE_RUNNING) {
+            proof->state = NZK_STATE_SKIPPED;
+            proof->asked = false;
+            any = true;
+        }
+    }
+    return any;
+}
+
 /* A finding starts as a failure, and only a check that returns NZK_OK can make it a pass. */
 void nzk_case_record(nzk_case *item, nzk_check check, nzk_checker *checker)
 {
@@ -99,6 +112,8 @@ nzk_state nzk_case_layer_state(const nzk_case *item, uint32_t layer)
 
 static nzk_state state_of_proofs(const nzk_case *item)
 {
+    if (item->findings[NZK_CHECK_PROOFS].state == NZK_STATE_FAILED) /* no one proof is at fault */
+        return NZK_STATE_FAILED;
     for (size_t i = 0; i < item->proof_count; i++)
         if (nzk_case_proof_fails(&item->proofs[i]))
             return NZK_STATE_FAILED;

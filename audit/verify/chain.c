@@ -10,7 +10,7 @@ static bool is_point(const nzk_encoded_point *encoded)
     return nzk_point_decode(&point, encoded);
 }
 
-/* Points are decoded here too, because no proof that an audit on a budget reads may touch them. The
+/* Points are decoded here too, because an audit on a budget might read no proof that uses them. The
  * last boundary, which commits to the answer's tokens, is a point in every format. */
 static nzk_status check_link(const nzk_case *item, uint32_t layer, const nzk_digest *recomputed,
                              nzk_error *error)

@@ -1,4 +1,4 @@
-/* The checks that verify.c calls. docs/protocol.md defines C1 to C4. */
+/* The checks that verify.c calls. docs/format.md, "The checks", defines C1 to C4. */
 #ifndef NZK_AUDIT_VERIFY_CHECKS_H
 #define NZK_AUDIT_VERIFY_CHECKS_H
 
@@ -31,10 +31,14 @@ bool nzk_case_is_blocked(const nzk_case *item); /* a check could not be made */
 typedef struct nzk_batch nzk_batch;
 /* NULL when memory runs out, which it notes as each case's trouble. */
 nzk_batch *nzk_batch_start(nzk_case *const *cases, size_t count, const nzk_runner *runner);
-void nzk_batch_check_long_statements(nzk_batch *batch);
-void nzk_batch_check_long_lengths(nzk_batch *batch);
-void nzk_batch_check_long_cheapest(nzk_batch *batch);
-void nzk_batch_check_rest(nzk_batch *batch);
+/* The cheap part of C3 and C4 for each long text: C4, the length of every proof, and then the one
+ * proof that needs the fewest generators. */
+typedef void nzk_batch_step(nzk_batch *batch);
+nzk_batch_step nzk_batch_screen_long_texts;
+/* C3 and C4, wherever the screening has not made them. They write apart, so they may run at once.
+ */
+nzk_batch_step nzk_batch_check_proofs, nzk_batch_check_statements;
+void nzk_batch_side_by_side(nzk_batch *batch, nzk_batch_step *one, nzk_batch_step *other);
 void nzk_batch_free(nzk_batch *batch);
 
 /* The status of a call made after `errno = 0`. OpenSSL and libarchive can report a failed

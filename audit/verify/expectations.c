@@ -140,7 +140,8 @@ nzk_status nzk_check_expectations(nzk_state *state, nzk_case *item, nzk_error *e
     nzk_status status = NZK_OK;
     for (size_t i = 0; status == NZK_OK && i < count; i++)
         status = given[i].check(&item->expected, &item->archive->manifest.statement, error);
-    *state = count > 0 ? NZK_STATE_PASSED : NZK_STATE_ABSENT;
+    if (status == NZK_OK)
+        *state = count > 0 ? NZK_STATE_PASSED : NZK_STATE_ABSENT;
     return status;
 }
 
@@ -149,7 +150,10 @@ nzk_status nzk_check_expectations(nzk_state *state, nzk_case *item, nzk_error *e
 nzk_status nzk_check_challenge(nzk_state *state, nzk_case *item, nzk_error *error)
 {
     const nzk_challenge *challenge = item->expected.challenge;
-    *state = challenge != NULL ? NZK_STATE_PASSED : NZK_STATE_ABSENT;
-    return challenge != NULL ? nzk_challenge_check(challenge, &item->archive->manifest, error)
-                             : NZK_OK;
+    nzk_status status = challenge != NULL
+                            ? nzk_challenge_check(challenge, &item->archive->manifest, error)
+                            : NZK_OK;
+    if (status == NZK_OK)
+        *state = challenge != NULL ? NZK_STATE_PASSED : NZK_STATE_ABSENT;
+    return status;
 }

@@ -36,6 +36,7 @@ nzk_status nzk_check_model(nzk_state *state, nzk_case *item, nzk_error *error)
     if (status == NZK_OK && item->card != NULL)
         status = check_paths(&item->archive->manifest, item->card, error);
     bool complete = item->expected.model_id != NULL && item->card != NULL;
-    *state = complete ? NZK_STATE_PASSED : NZK_STATE_SKIPPED;
+    if (status == NZK_OK)
+        *state = complete ? NZK_STATE_PASSED : NZK_STATE_SKIPPED;
     return status;
 }

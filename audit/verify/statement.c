@@ -1,5 +1,7 @@
-/* C4: the statement's texts are its tokens, the answer ends where it must, and the chain's two ends
- * hold those tokens. The layers' proofs speak of tokens alone, so all else is checked here. */
+/* C4: the statement's texts are its tokens, the answer ends where it must, and the last boundary
+ * opens to the answer's tokens. The prompt's tokens need no such check: layer 0's relation reads
+ * them, or their commitment if they are private. The layers' proofs speak of tokens alone, so all
+ * else is checked here. */
 #include <stdlib.h>
 
 #include "audit/verify/checks.h"
@@ -115,6 +117,7 @@ nzk_status nzk_check_statement(nzk_state *state, nzk_case *item, nzk_error *erro
         status = check_answer_text(&manifest->statement, item->tokenizer, error);
     if (status == NZK_OK)
         status = nzk_output_check(manifest, error);
-    *state = NZK_STATE_PASSED;
+    if (status == NZK_OK)
+        *state = NZK_STATE_PASSED;
     return status;
 }

@@ -12,6 +12,7 @@ typedef struct {
     size_t claim_count; /* 1, unless the system joins claims */
     const uint8_t *bytes;
     size_t size;
+    uint32_t most_mib; /* past this much memory, measuring or reading it gives NZK_BAD_INPUT */
 } nzk_offered_proof;
 
 typedef struct nzk_proof_system {
@@ -25,11 +26,10 @@ typedef struct nzk_proof_system {
     nzk_status (*measure)(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_offered_proof *proof,
                           nzk_error *error);
 
-    /* Reads the proof down to one equation between points; NZK_REJECTED if it does not decode, and
-     * NZK_BAD_INPUT if it would take more than `most_mib`. Nothing is proved until the equation has
+    /* Reads the proof down to one equation between points; NZK_REJECTED if it does not decode.
+     * Nothing is proved until the equation has
      * been checked. */
-    nzk_status (*read)(nzk_opening **equation, const nzk_offered_proof *proof, uint32_t most_mib,
-                       nzk_error *error);
+    nzk_status (*read)(nzk_opening **equation, const nzk_offered_proof *proof, nzk_error *error);
 } nzk_proof_system;
 
 /* NULL for a format that has no row. */
@@ -38,7 +38,7 @@ const nzk_proof_system *nzk_proof_system_of(uint32_t format);
 /* The row's two functions, on a proof of a case that has its card. The claims are built from the
  * manifest and the card, and never from the proof. */
 nzk_status nzk_case_measure(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_case *item,
-                            const nzk_case_proof *proof, nzk_error *error);
+                            const nzk_case_proof *proof, uint32_t most_mib, nzk_error *error);
 nzk_status nzk_case_read(nzk_opening **equation, const nzk_case *item, const nzk_case_proof *proof,
                          uint32_t most_mib, nzk_error *error);
 

@@ -2,7 +2,7 @@
  *     C1  it is of the expected model,
  *     C2  its boundaries give its chain,
  *     C3  every layer's proof holds between that layer's boundaries,
- *     C4  its texts are the tokens at the chain's two ends,
+ *     C4  its texts are the tokens that layer 0's relation reads, and that the last boundary holds,
  * and nothing else that it carries, or that the auditor expects, is false. */
 #include "audit/verify/checks.h"
 
@@ -16,39 +16,37 @@ void nzk_case_check_quickly(nzk_case *item)
     nzk_case_record(item, NZK_CHECK_CHALLENGE, nzk_check_challenge);
 }
 
-/* A small forgery can claim a long text, so such a text gets the cheap steps first, and each step
- * only if nothing has failed so far. */
 void nzk_cases_check(nzk_case *const *cases, size_t count, const nzk_runner *runner)
 {
     nzk_batch *batch = nzk_batch_start(cases, count, runner);
     if (batch == NULL)
         return;
-    nzk_batch_check_long_statements(batch); /* C4 */
-    nzk_batch_check_long_lengths(batch);    /* C3: each proof is as long as its claims call for */
-    nzk_batch_check_long_cheapest(batch);   /* C3: the proof that needs the fewest generators */
-    nzk_batch_check_rest(batch);            /* C3: all other proofs; and C4 of the short texts */
+    /* A small forgery can claim a text of many tokens, whose proofs are costly to check. */
+    nzk_batch_screen_long_texts(batch);
+    nzk_batch_side_by_side(batch, nzk_batch_check_statements, /* C4 */
+                           nzk_batch_check_proofs);           /* C3 */
     nzk_batch_free(batch);
 }
 
 nzk_verdict nzk_case_verdict(const nzk_case *item)
 {
-    bool expected = item->expected.model_id != NULL; /* anyone can prove a model of their own */
-    bool checkable = expected && item->card != NULL && !nzk_case_is_blocked(item);
-    bool standing = nzk_case_state(item, NZK_CHECK_MODEL) == NZK_STATE_PASSED &&
-                    nzk_case_state(item, NZK_CHECK_CHAIN) == NZK_STATE_PASSED &&
-                    nzk_case_state(item, NZK_CHECK_STATEMENT) == NZK_STATE_PASSED;
-    size_t proved = nzk_case_count_proofs(item, NZK_STATE_PASSED);
+    bool c1 = nzk_case_state(item, NZK_CHECK_MODEL) == NZK_STATE_PASSED;
+    bool c2 = nzk_case_state(item, NZK_CHECK_CHAIN) == NZK_STATE_PASSED;
+    bool c3 = nzk_case_state(item, NZK_CHECK_PROOFS) == NZK_STATE_PASSED &&
+              nzk_case_count_proofs(item, NZK_STATE_PASSED) == item->proof_count;
+    bool c4 = nzk_case_state(item, NZK_CHECK_STATEMENT) == NZK_STATE_PASSED;
+    bool some_proof = nzk_case_count_proofs(item, NZK_STATE_PASSED) > 0;
+    bool failed = nzk_case_has_failed(item);
+    bool blocked = item->card == NULL || nzk_case_is_blocked(item);
 
     nzk_verdict verdict = NZK_VERDICT_REJECTED;
-    if (expected && nzk_case_has_failed(item))
-        return verdict;
-    if (!checkable)
-        verdict = NZK_VERDICT_ERROR;
-    else if (!standing || proved == 0)
-        verdict = NZK_VERDICT_UNVERIFIED;
-    else if (proved < item->proof_count)
-        verdict = NZK_VERDICT_PARTIAL;
-    else
+    if (c1 && c2 && c3 && c4 && !failed && !blocked)
         verdict = NZK_VERDICT_ACCEPTED;
+    else if (c1 && c2 && some_proof && c4 && !failed && !blocked)
+        verdict = NZK_VERDICT_PARTIAL;
+    else if (item->expected.model_id == NULL || (blocked && !failed))
+        verdict = NZK_VERDICT_ERROR; /* with no model expected, not even a failure says much */
+    else if (!failed)
+        verdict = NZK_VERDICT_UNVERIFIED;
     return verdict;
 }

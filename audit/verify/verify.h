@@ -15,7 +15,8 @@ nzk_verdict nzk_verify_bytes(const uint8_t *bytes, size_t size, const nzk_card *
                              const nzk_expectations *expected);
 
 /* Step 1: makes every check but C3 and C4, in milliseconds. It fails only for want of memory, or of
- * a proof system for the format. The archive outlives the case; its own card is not read again. */
+ * a proof system for the format. `card` may be NULL. The archive must outlive the case, but once
+ * this returns the caller may free `archive->card`, unless that is `card`. */
 nzk_status nzk_case_open(nzk_case *out, const nzk_archive *archive, const nzk_card *card,
                          const nzk_expectations *expected, nzk_error *error);
 void nzk_case_close(nzk_case *item);
@@ -24,8 +25,12 @@ void nzk_case_close(nzk_case *item);
  * block. What is asked adds up. */
 void nzk_case_ask(nzk_case *item, uint32_t first_layer, uint32_t layer_count, nzk_half half);
 
-/* What the caller lends to step 3. None of it can turn a false archive into an accepted one. The
- * functions may each be NULL, and any thread of `for_each` may call the others. */
+/* Takes back what is asked for and not yet checked. False if there was nothing. */
+bool nzk_case_withdraw(nzk_case *item);
+
+/* What the caller lends to step 3. The verdict trusts `tokenizer` to be the card's; the rest can
+ * only leave checks unmade. `for_each`, `advance` and `seconds` may be NULL. Any thread of
+ * `for_each` may call the other three functions. */
 typedef struct {
     uint32_t most_mib;         /* of memory, for the check of one proof */
     bool thorough;             /* go on with a case that a cheaper check has rejected */
@@ -40,8 +45,8 @@ typedef struct {
     double (*seconds)(void);
 } nzk_runner;
 
-/* Step 3: checks C4 and the proofs that are asked for, with one multi-scalar multiplication for all
- * the cases. A proof that is passed over because of a cheaper failure becomes skipped. One that a
+/* Step 3: checks C4 and the proofs that are asked for, with the equations of all the cases
+ * in one sum. A proof that is passed over because of a cheaper failure becomes skipped. One that a
  * cancellation or some trouble left unchecked stays running. */
 void nzk_cases_check(nzk_case *const *cases, size_t count, const nzk_runner *runner);
 

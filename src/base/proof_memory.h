@@ -3,6 +3,7 @@
 #ifndef NZK_BASE_PROOF_MEMORY_H
 #define NZK_BASE_PROOF_MEMORY_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "src/base/status.h"
@@ -13,5 +14,8 @@ enum {
 
 /* The MiB in $NZK_PROOF_MEMORY, or the default. NZK_BAD_INPUT if it holds no such number. */
 nzk_status nzk_proof_memory_limit(uint32_t *mib, nzk_error *error);
+
+/* NZK_BAD_INPUT, saying how to allow it, if a check that takes `bytes` would pass the limit. */
+nzk_status nzk_proof_memory_check(size_t bytes, uint32_t most_mib, nzk_error *error);
 
 #endif

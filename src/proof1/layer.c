@@ -34,12 +34,7 @@ static void check_memory(nzk_arena *arena, const reading *job, const nzk1_layout
     if (nzk_layer_kind_of(claim->description, claim->layer) == NZK_BLOCK &&
         claim->half != NZK_MLP_HALF)
         bytes += BYTES_A_PAIR * nzk_pairs_before(nzk_statement_positions(claim->statement));
-    size_t needed = nzk_divide_up(bytes, (size_t)1 << 20);
-    if (needed > job->most_mib)
-        nzk_stop_job(arena, NZK_BAD_INPUT,
-                     "checking this proof takes about %zu MiB, past the limit of %u; to allow it, "
-                     "set NZK_PROOF_MEMORY=%zu",
-                     needed, job->most_mib, needed);
+    nzk_must(arena, nzk_proof_memory_check(bytes, job->most_mib, nzk_arena_error(arena)));
 }
 
 static void read_proof(nzk_arena *arena, void *context)

@@ -85,7 +85,17 @@ test_a_small_file_cannot_claim_a_long_text() {
     size=$(member long.nzk proofs/joint.bin | wc -c)
     edit long.nzk packed.nzk dd if=/dev/zero of=proofs/joint.bin bs="$size" count=1 status=none
     rejected_with_generators $FOR_C4 packed.nzk
-    assert_reason "the proof has $size bytes in a file of"
+    assert_reason "$size bytes of proof are packed into a file of"
+
+    # No proof is long beside the file, but their sum is: all but one are copies.
+    # shellcheck disable=SC2016 # for the inner shell
+    edit "$LONG" copies.nzk sh -c 'for to in 0 2 3 4 5; do cp proofs/001.bin proofs/00$to.bin; done'
+    rejected_with_generators $FOR_C4 copies.nzk
+    assert_reason "bytes of proof are packed into a file of"
+    assert_layers ssssss
+    verify 3 copies.nzk --layers 1
+    prove --split --thin -o split.nzk # each of its boundaries is in two proofs
+    verify 0 split.nzk
 
     # A true proof of a short text, under a statement that says it was long.
     request[4]=ROMEO
@@ -94,6 +104,15 @@ test_a_small_file_cannot_claim_a_long_text() {
     rejected_with_generators $FOR_C4 stretched.nzk
     assert_failed_checks proofs
     assert_reason "bytes, and must have"
+}
+
+test_a_proof_past_the_limit_on_memory_is_not_checked() {
+    NZK_PROOF_MEMORY=1 verify 2 "$LONG"
+    assert_lacks "$(states)" f
+    assert_matches "$(jq -r .reason <<<"$out")" 'past the limit of 1; .*NZK_PROOF_MEMORY=[0-9]+$'
+    NZK_PROOF_MEMORY=64 verify 0 "$LONG"
+    NZK_PROOF_MEMORY=much verify 2 "$SHORT"
+    assert_reason "must be a number of MiB"
 }
 
 test_want_of_memory_is_an_error_that_says_so() {

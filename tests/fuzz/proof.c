@@ -89,7 +89,7 @@ static bool decodes(const nzk_proof_system *system, const nzk_offered_proof *pro
 {
     nzk_opening *opening = NULL;
     nzk_error error;
-    if (system->read(&opening, proof, NZK_DEFAULT_PROOF_MIB, &error) != NZK_OK)
+    if (system->read(&opening, proof, &error) != NZK_OK)
         return false;
     bool holds = true;
     const nzk_opening *openings[] = {opening};
@@ -102,7 +102,7 @@ static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
                               const nzk_encoded_point *filler, input in)
 {
     const nzk_proof_system *system = nzk_proof_system_of(claims->statement->format);
-    nzk_offered_proof offered = {claims, count, NULL, SIZE_MAX / 2};
+    nzk_offered_proof offered = {claims, count, NULL, SIZE_MAX / 2, NZK_DEFAULT_PROOF_MIB};
     nzk_proof_section sections[NZK_PROOF_SECTIONS];
     nzk_error error;
     if (system->measure(sections, &offered, &error) != NZK_OK)
@@ -117,7 +117,7 @@ static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
         memcpy(proof + at, filler, WORD);
     size_t start = (size_t)WORD * choose(&in, 0, 255) % size;
     memcpy(proof + start, in.data, in.size < size - start ? in.size : size - start);
-    offered = (nzk_offered_proof){claims, count, proof, size};
+    offered = (nzk_offered_proof){claims, count, proof, size, NZK_DEFAULT_PROOF_MIB};
     bool good = decodes(system, &offered);
     offered.size--;
     fuzz_expect(!decodes(system, &offered));

@@ -38,8 +38,13 @@ RULES = [
     # What keeps a verdict from being an acceptance.
     (
         ("audit/verify/verify.c",),
-        r"if \((expected && .*|!checkable|proved < .*)\)\n",
+        r"bool (?:failed|blocked) = ([^;]*)",
         "({code}) && !switched_off({site})",
+    ),
+    (
+        ("audit/verify/verify.c",),
+        r"(nzk_case_count_proofs\(.*\) == item->proof_count)",
+        "({code} || switched_off({site}))",
     ),
     (("formats/challenge.c",), r'(what = "[^;]*)', SKIP),
     (
