@@ -59,6 +59,7 @@ RULES = [
         r"\n    weight = [^;]*;\n((?:    .*\n)+)",
         "if (!switched_off({site})) {{\n{code}}}\n",
     ),
+    (("src/proof2/checks.c",), r"\n +((?:check_\w+|link_grids)\(&checks,[^;]*)", SKIP),
 ]
 
 
