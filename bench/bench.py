@@ -285,6 +285,23 @@ def widths(bench: Bench) -> None:
         one_width(bench, width)
 
 
+def narrow(bench: Bench) -> None:
+    """two random LLaMA blocks of width 128 at 8,192 tokens, under --memory 2"""
+    width, hidden, blocks, tokens, answer = 128, 352, 2, 8192, 32
+    block = checkpoint_files.llama_block(width, hidden, width // 2)
+    shapes = random_model.repeated("model.layers", blocks, block)
+    shapes["model.norm.weight"] = (width,)
+    shapes["model.embed_tokens.weight"] = shapes["lm_head.weight"] = (256, width)
+    config = checkpoint_files.llama_config(width, hidden, blocks, 2, 1, 256, tokens)
+    _, words = commit_random(bench, "narrow", (config, shapes))
+    prompt = (f"{PROMPT} " * tokens)[: tokens - answer]
+    bench.table.start(f"A narrow model, {tokens:,} tokens, --memory 2, one run")
+    proved = bench.prover(*words, "--prompt", prompt, "--max-tokens", answer, "--memory", 2)
+    archive = bench.scratch / "narrow.nzk"
+    bench.table.add("prove", proved, thin_size(archive))
+    bench.table.add("verify", bench.verify(archive, "narrow"))
+
+
 def full_size(name: str) -> Callable[[Bench], None]:
     def part(bench: Bench) -> None:
         bench.table.start(f"{name}, random weights")
@@ -304,7 +321,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     **{
         part.__name__.replace("_", "-"): part
         for group in (
-            (short, chat, long, format1, growth),
+            (short, chat, long, format1, growth, narrow),
             (threads, threads_chat, limit, limit_chat, limit_long),
             (receipts, mpi, batch, split, widths),
         )
