@@ -74,8 +74,11 @@ void nzk2_add_row_factors(nzk_scalar *const *factors, nzk2_equation *equation, n
         add_term(factors[term->series], equation, term, scale);
     for (size_t i = 0; i < equation->matrix_count; i++) {
         const nzk2_term *matrix = &equation->matrices[i];
-        bool of_inverses = matrix->series == NZK2_INVERSES;
-        (of_inverses ? add_term : add_weight_matrix)(factors[matrix->series], equation, matrix,
-                                                     scale);
+        size_t row_length = equation->circuit->series[matrix->series].row_length;
+        /* By blocks costs a few products for each line, and by rows one for each column. */
+        bool by_blocks = matrix->series == NZK2_INVERSES ||
+                         (matrix->length % NZK2_BLOCK == 0 && matrix->lines < row_length / 8);
+        (by_blocks ? add_term : add_weight_matrix)(factors[matrix->series], equation, matrix,
+                                                   scale);
     }
 }

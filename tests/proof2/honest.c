@@ -152,6 +152,18 @@ static void wide_tensors_verify(void **state)
     expect_joint_accepted(text, 4, 7);
 }
 
+/* As in real models, every line of a matrix starts on a block of 64 columns. */
+static void aligned_tensors_verify(void **state)
+{
+    (void)state;
+    test_use_real_limits();
+    nzk_description description = small_description(NZK_LLAMA);
+    description.width = description.head_size = 64;
+    description.hidden = 192;
+    description.vocabulary = 75;
+    expect_joint_accepted(test_text_new(description, 7), 30, 7);
+}
+
 static void the_least_and_greatest_formats_verify(void **state)
 {
     (void)state;
@@ -304,6 +316,7 @@ int main(void)
         cmocka_unit_test(many_units_fold_into_one_opening),
         cmocka_unit_test(a_long_text_verifies),
         cmocka_unit_test(wide_tensors_verify),
+        cmocka_unit_test(aligned_tensors_verify),
         cmocka_unit_test(the_least_and_greatest_formats_verify),
         cmocka_unit_test(a_proof_binds_every_part_of_its_claims),
         cmocka_unit_test(every_item_of_a_proof_counts_and_is_fresh),
