@@ -50,6 +50,11 @@ show nzk-prover prove "$model" --key "$folder/model.key" --prompt "$prompt" --ma
 step "The auditor checks it, with nothing but the archive and the id"
 show nzk verify "$archives/good.nzk" --model "$id"
 
+step "One joint proof of all layers is smaller, and is checked only whole"
+show nzk-prover prove "$model" --key "$folder/model.key" --prompt "$prompt" --max-tokens "$tokens" \
+    --joint --id demo-1 -o "$folder/joint.nzk"
+show nzk verify "$folder/joint.nzk" --model "$id" --id demo-1
+
 step "Tampered copies are turned down"
 tamper changed-answer sed -i 's/^  answer: "/&Not /' manifest.yaml
 tamper broken-chain sed -i -E "/- index: 2\$/,/chain:/ s/(chain: \"?)[0-9a-f]{16}/\\10123456789abcdef/" \

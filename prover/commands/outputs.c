@@ -148,7 +148,8 @@ nzk_status nzk_read_finished(nzk_archive *archive, nzk_prompt_opening *opening, 
 void nzk_warn_if_costly(const char *path, const nzk_archive *archive, const nzk_provider *provider)
 {
     nzk_error why;
-    if (nzk_statement_is_costly(&why, &archive->manifest.statement, &provider->description))
+    if (nzk_statement_is_costly(&why, &archive->manifest.statement, &provider->description,
+                                nzk_archive_is_joint(archive)))
         nzk_complain("warning: an auditor will refuse the proofs of %s: %s", path, why.message);
 }
 

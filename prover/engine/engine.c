@@ -148,6 +148,9 @@ nzk_status nzk_engine_reply(nzk_job **out, const nzk_call *call, const nzk_manif
     if (status == NZK_OK)
         status = nzk_job_reproduce(out, call->provider, receipt, opening, call->observer, error);
     nzk_times_lap(call->times, NZK_STAGE_DECODE);
+    /* The receipt was checked for proofs by layer. */
+    if (status == NZK_OK && proving->joint)
+        status = nzk_job_check_provable(*out, true, error);
     if (status == NZK_OK)
         status = prove(*out, call, *proving, error);
     return hand_over(out, status);

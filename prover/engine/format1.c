@@ -44,6 +44,12 @@ static nzk_status measure(size_t *out, const nzk_layer_claim *claims, size_t cou
     return status;
 }
 
+static nzk_status fits(const nzk_layer_claim *claims, size_t count, uint32_t mib, nzk_error *error)
+{
+    (void)count;
+    return nzk1_layer_fits(claims, mib, error);
+}
+
 static nzk_status prove(nzk_bytes *out, nzk_timings *timings, const nzk_task *task,
                         const nzk_task_secret *known, nzk_error *error)
 {
@@ -65,4 +71,4 @@ static nzk_status prove(nzk_bytes *out, nzk_timings *timings, const nzk_task *ta
     return status;
 }
 
-const nzk_proving_system nzk_format1_system = {commit, weigh, measure, prove};
+const nzk_proving_system nzk_format1_system = {commit, weigh, measure, fits, prove};

@@ -1,11 +1,13 @@
 /* Format 2: a boundary is the digest of its rows, and each claim gives a share. A share is opened
  * at once if its claim is a group of its own; otherwise prover/engine/joining.h takes it. */
+#include <math.h>
 #include <openssl/crypto.h>
 #include <sys/param.h>
 
 #include "prover/engine/prices.h"
 #include "prover/engine/systems.h"
 #include "src/base/parallel.h"
+#include "src/base/proof_memory.h"
 #include "src/proof2/prover/prove.h"
 #include "src/proof2/verify.h"
 
@@ -36,7 +38,10 @@ static size_t share_work(const nzk_task *task, size_t load)
                      (task->claim->half == NZK_WHOLE ? 1 : 2);
     double a_unit = nzk_prices.unit + nzk_prices.unit_column * (double)task->group.columns +
                     nzk_prices.unit_weight * weights;
-    return (size_t)(nzk_prices.load * (double)load + (double)units * a_unit);
+    double a_cell = nzk_prices.load + nzk_prices.short_rows / sqrt((double)task->group.columns);
+    if (nzk_layer_kind_of(task->claim->description, task->claim->layer) != NZK_BLOCK)
+        a_cell *= nzk_prices.head_part;
+    return (size_t)(a_cell * (double)load + (double)units * a_unit);
 }
 
 static nzk_status weigh_task(nzk_task_list *list, nzk_task *task, nzk_error *error)
@@ -86,6 +91,13 @@ static nzk_status measure(size_t *out, const nzk_layer_claim *claims, size_t cou
         status = nzk2_proof_sections(sections, &group, SIZE_MAX, error);
     *out = nzk_sections_size(sections);
     return status;
+}
+
+static nzk_status fits(const nzk_layer_claim *claims, size_t count, uint32_t mib, nzk_error *error)
+{
+    nzk2_group group;
+    nzk_status status = nzk2_group_of(&group, claims, count, error);
+    return status == NZK_OK ? nzk_proof_memory_check(nzk2_check_bytes(&group), mib, error) : status;
 }
 
 /* The proof system counts load, and the engine counts work. */
@@ -148,4 +160,4 @@ static nzk_status prove(nzk_bytes *out, nzk_timings *timings, const nzk_task *ta
     return status;
 }
 
-const nzk_proving_system nzk_format2_system = {commit, weigh, measure, prove};
+const nzk_proving_system nzk_format2_system = {commit, weigh, measure, fits, prove};

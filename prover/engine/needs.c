@@ -226,7 +226,7 @@ static size_t likely_tasks(const nzk_job *job, const nzk_task_list *list, const 
     for (size_t i = 0; i < list->count; i++)
         largest = MAX(largest, list->tasks[i].memory);
     size_t tasks = MIN(largest + others * list->tasks[1].memory + sizes->share, sizes->wanted);
-    return sizes->lasting + MAX(joiner_size(job, sizes) + tasks, list->opening_memory);
+    return MAX(joiner_size(job, sizes) + tasks, list->opening_memory);
 }
 
 nzk_outlook nzk_job_outlook(const nzk_job *job, const nzk_task_list *list)

@@ -13,10 +13,11 @@ enum {
     WIDTH = 1024,
     BATCH = 32,
     BATCH_LINES = 1024,
-    MOST_LINES = 16384
+    MOST_LINES = 16384,
+    ROUNDS = 5
 };
 
-static const double SECONDS_A_KERNEL = 0.1;
+static const double SECONDS_A_ROUND = 0.02;
 
 typedef struct {
     nzk_scalar scalars[TERMS];
@@ -51,18 +52,29 @@ static nzk_status multiply_one(sample *data, nzk_error *error)
                       INT16_MAX, error);
 }
 
-/* The mean and not the best, since the job too will share the machine with whatever else runs. A
- * first call, which loads generators and starts threads, is not counted. */
+static int compare_times(const void *a, const void *b)
+{
+    double first = *(const double *)a, second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+/* A round's mean includes the time that other programs take, as the job's will. The median of the
+ * rounds leaves out a lone pause. A first call loads generators and starts threads. */
 static nzk_status time_kernel(double *out, nzk_status (*kernel)(sample *, nzk_error *),
                               sample *data, size_t items, nzk_error *error)
 {
+    double rounds[ROUNDS] = {0};
     nzk_status status = kernel(data, error);
-    double started = nzk_seconds(), elapsed = 0, calls = 0;
-    while (status == NZK_OK && elapsed < SECONDS_A_KERNEL) {
-        status = kernel(data, error);
-        elapsed = nzk_seconds() - started;
-        *out = 1e9 * elapsed / (++calls * (double)items);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        double started = nzk_seconds(), elapsed = 0;
+        for (size_t calls = 1; status == NZK_OK && elapsed < SECONDS_A_ROUND; calls++) {
+            status = kernel(data, error);
+            elapsed = nzk_seconds() - started;
+            rounds[round] = 1e9 * elapsed / (double)(calls * items);
+        }
     }
+    qsort(rounds, ROUNDS, sizeof *rounds, compare_times);
+    *out = rounds[ROUNDS / 2];
     return status;
 }
 

@@ -4,25 +4,27 @@
 
 /* Fitted to GPT-2 and SmolLM2-135M, on the vector paths. */
 const nzk_price_list nzk_prices = {
-    .term = 3000,
+    .term = 2800,
     .mac = 0.1,
-    .stream = 0.4,
+    .stream = 0.22,
 
-    .convert = 2,
-    .position_cell = 50,
-    .pair = 100,
+    .convert = 3.5,
+    .position_cell = 130,
+    .pair = 20,
     .logit = 10,
-    .boundary_cell = 300,
+    .boundary_cell = 200,
 
-    .format1_byte = 4,
+    .format1_byte = 7,
 
-    .load = 300,
+    .load = 330,
+    .short_rows = 85000,
+    .head_part = 0.42,
     .unit = 2e7,
-    .unit_column = 500,
+    .unit_column = 100,
     .unit_weight = 2,
-    .opening_column = 10000,
+    .opening_column = 8500,
 
-    .start = 2e7,
+    .start = 1e7,
     .card_byte = 100,
 };
 

@@ -19,8 +19,10 @@ typedef struct {
 
     double format1_byte; /* proving, for each byte of its memory */
 
-    double load;                           /* proving in format 2, for each cell of nzk2_load */
-    double unit, unit_column, unit_weight; /* and for each unit, with its columns and weights */
+    /* Proving in format 2. A cell of nzk2_load costs load + short_rows / sqrt(columns) in a block,
+     * and `head_part` of that in the head and the embedding. */
+    double load, short_rows, head_part;
+    double unit, unit_column, unit_weight; /* for each unit, with its columns and weights */
     double opening_column;
 
     double start, card_byte; /* reading the key and the tokenizer */

@@ -1,11 +1,8 @@
 #include "prover/engine/provable.h"
 
-#include <stdlib.h>
-
 #include "formats/wrapping/container.h"
 #include "prover/engine/systems.h"
 #include "src/base/proof_memory.h"
-#include "src/proof1/layer.h"
 
 enum {
     MOST_KINDS = 6
@@ -79,13 +76,9 @@ static nzk_status measure_apart(size_t *out, const nzk_job *job, const nzk_state
 static nzk_status measure_joint(size_t *out, const nzk_job *job, const nzk_statement *statement,
                                 nzk_error *error)
 {
-    nzk_layer_claim *claims = malloc(NZK_MAX_CLAIMS * sizeof *claims);
-    if (claims == NULL)
-        return nzk_no_memory(error);
+    nzk_layer_claim claims[NZK_MAX_CLAIMS];
     size_t count = nzk_bare_claims(claims, &job->provider->description, statement, NULL);
-    nzk_status status = measure_proof(out, job, claims, count, error);
-    free(claims);
-    return status;
+    return measure_proof(out, job, claims, count, error);
 }
 
 nzk_status nzk_job_proof_bytes(size_t *out, const nzk_job *job, uint32_t answer_length, bool joint,
@@ -114,14 +107,18 @@ nzk_status nzk_job_check_provable(const nzk_job *job, bool joint, nzk_error *err
 }
 
 bool nzk_statement_is_costly(nzk_error *why, const nzk_statement *statement,
-                             const nzk_description *description)
+                             const nzk_description *description, bool joint)
 {
-    if (statement->format != 1)
-        return false;
-    claim_kinds kinds = kinds_of(statement, description);
+    const nzk_proving_system *system = nzk_system_for(statement->format);
     uint32_t mib;
     nzk_status status = nzk_proof_memory_limit(&mib, why);
-    for (size_t i = 0; status == NZK_OK && i < kinds.count; i++)
-        status = nzk1_layer_fits(&kinds.claims[i], mib, why);
+    if (status == NZK_OK && joint) {
+        nzk_layer_claim claims[NZK_MAX_CLAIMS];
+        status =
+            system->fits(claims, nzk_bare_claims(claims, description, statement, NULL), mib, why);
+    }
+    claim_kinds kinds = kinds_of(statement, description);
+    for (size_t i = 0; status == NZK_OK && !joint && i < kinds.count; i++)
+        status = system->fits(&kinds.claims[i], 1, mib, why);
     return status == NZK_BAD_INPUT;
 }

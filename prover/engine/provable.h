@@ -14,8 +14,8 @@ nzk_status nzk_job_proof_bytes(size_t *out, const nzk_job *job, uint32_t answer_
 nzk_status nzk_job_check_provable(const nzk_job *job, bool joint, nzk_error *error);
 
 /* Of a statement that can be proved: true, with the verifier's own words, if it would refuse a
- * proof as too costly to check. Only format 1 has such proofs. */
+ * proof as too costly to check. */
 bool nzk_statement_is_costly(nzk_error *why, const nzk_statement *statement,
-                             const nzk_description *description);
+                             const nzk_description *description, bool joint);
 
 #endif

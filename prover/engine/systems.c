@@ -4,11 +4,10 @@
 #include "prover/secrets/blinders.h"
 #include "src/base/check.h"
 
-const nzk_proving_system *nzk_system_of(const nzk_job *job)
+const nzk_proving_system *nzk_system_for(uint32_t format)
 {
     static const nzk_proving_system *const systems[NZK_ARCHIVE_FORMAT] = {&nzk_format1_system,
                                                                           &nzk_format2_system};
-    uint32_t format = job->archive.manifest.statement.format;
     NZK_CHECK(format >= 1 && format <= NZK_ARCHIVE_FORMAT);
     return systems[format - 1];
 }

@@ -38,6 +38,8 @@ typedef struct {
     /* The bytes of the one proof of these claims; NZK_BAD_INPUT if there can be no such proof. */
     nzk_status (*measure)(size_t *out, const nzk_layer_claim *claims, size_t count,
                           nzk_error *error);
+    /* NZK_BAD_INPUT if a verifier that allows so many MiB would refuse to check that proof. */
+    nzk_status (*fits)(const nzk_layer_claim *claims, size_t count, uint32_t mib, nzk_error *error);
     /* Appends the task's result. */
     nzk_status (*prove)(nzk_bytes *out, nzk_timings *timings, const nzk_task *task,
                         const nzk_task_secret *secret, nzk_error *error);
@@ -45,7 +47,12 @@ typedef struct {
 
 extern const nzk_proving_system nzk_format1_system, nzk_format2_system;
 
-const nzk_proving_system *nzk_system_of(const nzk_job *job);
+const nzk_proving_system *nzk_system_for(uint32_t format);
+
+static inline const nzk_proving_system *nzk_system_of(const nzk_job *job)
+{
+    return nzk_system_for(job->archive.manifest.statement.format);
+}
 
 /* The sum of a proof's sections. */
 size_t nzk_sections_size(const nzk_proof_section sections[NZK_PROOF_SECTIONS]);

@@ -5,10 +5,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "prover/engine/commitment.h"
-#include "prover/engine/engine.h"
 #include "src/base/parallel.h"
 #include "src/base/thread.h"
+#include "tests/prover/toy.h"
 #include "tests/support/support.h"
 
 enum {
@@ -16,8 +15,6 @@ enum {
     TINY = 1 << 20, /* a budget in which no call fits */
     DEADLINE = 600  /* seconds, after which a deadlock fails the test */
 };
-
-static const char *key_path;
 
 /* One call, and all that it was told. */
 typedef struct client {
@@ -51,7 +48,9 @@ static void note_progress(void *context, nzk_activity activity, size_t done, siz
     c->done = done;
     c->total = total;
     c->ended[activity] = done == total;
-    if (activity == c->cancel_in && (activity != NZK_ANSWERING || done == 2))
+    /* After two tokens, and within the first proof. */
+    size_t least = activity == NZK_ANSWERING ? 2 : activity == NZK_PROVING;
+    if (activity == c->cancel_in && done >= least)
         c->cancelled = true;
 }
 
@@ -81,36 +80,11 @@ static void *call(void *context)
 {
     client *c = context;
     const nzk_observer observer = {note_progress, note_token, is_cancelled, note_shortage, c};
-    const nzk_request request = {.prompt = {.data = (uint8_t *)"ROMEO:", .size = 6},
-                                 .settings.max_tokens = TOKENS};
+    const nzk_request request = toy_request(TOKENS);
     c->status =
         nzk_engine_prove(&c->job, &(nzk_call){.provider = c->provider, .observer = &observer},
                          &request, &c->order, &c->error);
     return NULL;
-}
-
-static void open_toy(nzk_provider *out, size_t memory)
-{
-    nzk_error error;
-    const nzk_provider_source source = {
-        .folder = test_source_path("examples/toy-model"), .key_path = key_path, .memory = memory};
-    assert_ok(nzk_provider_open(out, &source, &error), &error);
-}
-
-static int commit_toy(void **state)
-{
-    (void)state;
-    nzk_provider provider;
-    nzk_key key;
-    nzk_error error;
-    open_toy(&provider, 0);
-    key_path = test_temp_path("toy.key");
-    assert_ok(nzk_commit_model(&key, provider.checkpoint, &provider.description, NULL, &error),
-              &error);
-    assert_ok(nzk_key_write(key_path, &key, &error), &error);
-    nzk_key_free(&key);
-    nzk_provider_close(&provider);
-    return 0;
 }
 
 static void expect_answer(client *c)
@@ -121,15 +95,14 @@ static void expect_answer(client *c)
     assert_int_equal(statement->answer_length, TOKENS);
     assert_memory_equal(c->tokens, statement->answer_tokens, sizeof c->tokens);
     assert_int_equal(c->disorder, 0);
-    for (uint32_t layer = 0; layer < c->job->archive.manifest.layer_count; layer++)
-        assert_int_equal(nzk_archive_has_layer(&c->job->archive, layer), !c->order.defer);
+    assert_int_equal(toy_is_accepted(c->job), !c->order.defer);
 }
 
 static void tokens_and_progress_arrive_in_order(void **state)
 {
     (void)state;
     nzk_provider provider;
-    open_toy(&provider, 0);
+    toy_open(&provider, 0);
     client c = {.provider = &provider};
     call(&c);
     expect_answer(&c);
@@ -152,12 +125,12 @@ static size_t allocated(void)
 #endif
 }
 
-static void cancel_in_each_activity(const nzk_provider *provider)
+static void cancel_in_each_activity(const nzk_provider *provider, bool joint)
 {
     static const size_t tokens[] = {
         [NZK_READING] = 0, [NZK_ANSWERING] = 2, [NZK_SEALING] = TOKENS, [NZK_PROVING] = TOKENS};
     for (nzk_activity activity = NZK_READING; activity <= NZK_PROVING; activity++) {
-        client c = {.provider = provider, .cancel_in = activity};
+        client c = {.provider = provider, .order.proving.joint = joint, .cancel_in = activity};
         call(&c);
         assert_fails(c.status, NZK_CANCELLED, &c.error, "cancelled");
         assert_null(c.job);
@@ -171,12 +144,14 @@ static void a_cancelled_call_frees_all(void **state)
 {
     (void)state;
     nzk_provider provider;
-    open_toy(&provider, 0);
-    cancel_in_each_activity(&provider); /* this loads the weights and generators, which stay */
+    toy_open(&provider, 0);
+    /* These load the weights and generators, which stay. */
+    cancel_in_each_activity(&provider, false);
+    cancel_in_each_activity(&provider, true);
     size_t before = allocated();
     const size_t rounds = 8;
     for (size_t round = 0; round < rounds; round++)
-        cancel_in_each_activity(&provider);
+        cancel_in_each_activity(&provider, round % 2);
     /* The allocator caches a few freed blocks. One array of activations a call would be more. */
     assert_in_range(allocated(), 0, before + (64 << 10));
     nzk_provider_close(&provider);
@@ -205,9 +180,12 @@ static void calls_that_fit_run_side_by_side(void **state)
 {
     (void)state;
     nzk_provider provider;
-    open_toy(&provider, 0);
+    toy_open(&provider, 0);
     client second = {.provider = &provider, .at_first_token = note_leases};
-    client first = {.provider = &provider, .at_first_token = let_other_finish, .other = &second};
+    client first = {.provider = &provider,
+                    .order.proving.joint = true,
+                    .at_first_token = let_other_finish,
+                    .other = &second};
     call(&first);
     expect_answer(&first);
     expect_answer(&second);
@@ -239,7 +217,7 @@ static void a_call_that_does_not_fit_waits_its_turn(void **state)
 {
     (void)state;
     nzk_provider provider;
-    open_toy(&provider, TINY);
+    toy_open(&provider, TINY);
     client second = {.provider = &provider, .at_first_token = note_leases};
     client first = {.provider = &provider, .at_first_token = see_other_wait, .other = &second};
     call(&first);
@@ -275,5 +253,5 @@ int main(void)
         cmocka_unit_test(calls_that_fit_run_side_by_side),
         cmocka_unit_test(a_call_that_does_not_fit_waits_its_turn),
     };
-    return cmocka_run_group_tests(tests, commit_toy, NULL);
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }

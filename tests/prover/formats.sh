@@ -77,7 +77,8 @@ test_a_receipt_with_another_id_or_time_is_refused() {
     prove_toy "${ASK[@]}" --id first --thin --defer -o receipt.nzk >/dev/null
     local change
     for change in 's/first/other/' '/claimed_time/s/20[0-9][0-9]-/2001-/'; do
-        member receipt.nzk manifest.yaml | sed "$change" >manifest.yaml
+        tar --zstd -xf receipt.nzk manifest.yaml
+        sed -i "$change" manifest.yaml
         tar --zstd --format=ustar -cf forged.nzk manifest.yaml
         expect_error "this key did not write it" answer_toy forged.nzk --layers 1 -o reply.nzk
     done
@@ -118,6 +119,13 @@ test_a_batch_that_was_begun_in_format_1_goes_on() {
     expect 2 prove_toy --requests list --archive-format 2 --defer -o out
     expect 2 prove_toy --requests list --sign "$SIGNER" --defer -o out
     assert_contains "$err" "this key has not signed it"
+}
+
+test_a_terminal_shows_the_progress() {
+    need_command script
+    TERM=xterm expect 0 script -qec "$(printf '%q ' nzk-prover prove "$TOY_MODEL" --key "$KEY" "${ASK[@]}" \
+        --joint -o a.nzk)" /dev/null </dev/null
+    assert_matches "$out" 'Reading the text.*Answering.*Proving.* 0%.*one joint proof of 6 layers'
 }
 
 test_a_cheat_is_caught_in_every_form() {

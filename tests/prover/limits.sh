@@ -98,20 +98,26 @@ test_no_receipt_is_written_for_a_text_that_cannot_be_proved() {
         <<<"{\"id\": 1, \"prompt\": \"$prompt\", \"max_tokens\": 2}"
     assert_absent receipt.nzk
     assert_absent out/1.nzk
+    # Format 2 cuts that text into segments.
+    expect 0 prove_toy --prompt "$prompt" --max-tokens 2 --dry-run --memory 2 --json
+    assert_json '.memory_bytes <= 2147483648' true
 }
 
-test_a_receipt_whose_proofs_a_verifier_would_refuse_is_warned_of() {
-    local LONG=("${LONG[@]}" --archive-format 1)
-    NZK_PROOF_MEMORY=1 expect 0 prove_toy "${LONG[@]}" --defer -o receipt.nzk
-    assert_matches "$err" 'an auditor will refuse the proofs of receipt.nzk: .*NZK_PROOF_MEMORY=([0-9]+)$'
+# check_warning OPTION...
+check_warning() {
+    NZK_PROOF_MEMORY=1 expect 0 prove_toy "${LONG[@]}" "$@" -o a.nzk
+    assert_matches "$err" 'an auditor will refuse the proofs of a.nzk: .*NZK_PROOF_MEMORY=([0-9]+)$'
     local enough=${BASH_REMATCH[1]}
-    NZK_PROOF_MEMORY=1 expect 0 prove_toy --requests - --max-tokens 2 --archive-format 1 --defer -o out \
+    NZK_PROOF_MEMORY=1 expect 0 prove_toy --requests - --max-tokens 2 "$@" --defer -o out \
         <<<"{\"id\": 1, \"prompt\": \"${LONG[1]}\"}"
     assert_contains "$err" "will refuse the proofs of out/1.nzk"
-    NZK_PROOF_MEMORY=$enough expect 0 prove_toy "${LONG[@]}" -o a.nzk
+    NZK_PROOF_MEMORY=$enough expect 0 prove_toy "${LONG[@]}" "$@" --defer -o receipt.nzk
     assert_equal "$err" ""
     NZK_PROOF_MEMORY=1 expect 2 verify_toy a.nzk
     NZK_PROOF_MEMORY=$enough expect 0 verify_toy a.nzk
 }
+
+test_proofs_that_a_verifier_would_refuse_are_warned_of_in_format_1() { check_warning --archive-format 1; }
+test_proofs_that_a_verifier_would_refuse_are_warned_of_in_format_2() { check_warning --joint; }
 
 run_tests "$@"

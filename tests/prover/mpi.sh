@@ -78,13 +78,14 @@ has_proofs() { [[ -e $1 ]] && (($(proofs_of "$1" | wc -w) >= $2)); }
 lose_a_rank() {
     local code=0 launcher
     launch 2 "$NZK_BUILD/tests/stalling-prover-mpi" prove "$TOY_MODEL" --key "$KEY" -o a.nzk \
-        --threads 1 "$@" >/dev/null 2>&1 </dev/null &
+        --threads 1 "$@" >"$SCRATCH/said" 2>&1 </dev/null &
     launcher=$!
     wait_for grep -qs '^stalled: ' "$SCRATCH/ranks.err"
     wait_for has_proofs a.nzk.partial 5
     kill -KILL "$(sed -n 's/^stalled: //p' "$SCRATCH/ranks.err")"
     wait "$launcher" || code=$?
     ((code != 0)) || fail "mpirun succeeded without a rank"
+    assert_lacks "$(<"$SCRATCH/said")" "out of memory"
     assert_absent a.nzk
 }
 

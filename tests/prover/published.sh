@@ -14,7 +14,10 @@ test_the_benchmark_job_is_proved_within_its_sizes() {
     assert_equal "$out" "$answer"
     expect 0 nzk verify full.nzk --model "$id" "${ask[@]}" --answer "$answer"
     expect 0 nzk repack full.nzk --thin -o thin.nzk
-    (($(stat -c %s thin.nzk) <= 83000)) || fail "the thin archive has $(stat -c %s thin.nzk) bytes"
+    (($(stat -c %s thin.nzk) <= 75000)) || fail "the thin archive has $(stat -c %s thin.nzk) bytes"
+    expect 0 nzk-prover prove "$model" --key gpt2.key "${ask[@]}" --joint --thin -o joint.nzk
+    expect 0 nzk verify joint.nzk --model gpt2.card "${ask[@]}" --answer "$answer"
+    (($(stat -c %s joint.nzk) <= 45000)) || fail "the joint archive has $(stat -c %s joint.nzk) bytes"
     expect 0 nzk-prover prove "$model" --key gpt2.key "${ask[@]}" --defer --thin -o receipt.nzk
     (($(stat -c %s receipt.nzk) < 5000)) || fail "the receipt has $(stat -c %s receipt.nzk) bytes"
 }

@@ -76,6 +76,31 @@ static void all_threads_return_after_an_item_that_ran_alone(void **state)
         assert_int_equal(seen.runs[i], 1);
 }
 
+static void check_predecessors(void *context, size_t index)
+{
+    record *seen = context;
+    pthread_mutex_lock(&seen->lock);
+    /* Item 1 fits beside no other, so in order it ends before any later one starts. */
+    seen->excesses += index > 1 && seen->runs[1] == 0;
+    pthread_mutex_unlock(&seen->lock);
+    if (index == 0)
+        usleep(20000);
+    pthread_mutex_lock(&seen->lock);
+    seen->runs[index]++;
+    pthread_mutex_unlock(&seen->lock);
+}
+
+static void in_order_no_small_item_overtakes_a_large_one(void **state)
+{
+    (void)state;
+    record seen = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    for (size_t i = 0; i < ITEMS; i++)
+        seen.items[i] = (nzk_sized_item){.index = i, .size = i == 1 ? THREADS : 1};
+    nzk_run_side_by_side(seen.items, ITEMS, THREADS, true, check_predecessors, &seen);
+    assert_int_equal(seen.excesses, 0);
+    assert_int_equal(seen.runs[ITEMS - 1], 1);
+}
+
 static nzk_status fail_from_seven(void *context, size_t index, nzk_error *error)
 {
     (void)context;
@@ -109,6 +134,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_item_runs_once_within_the_budget),
         cmocka_unit_test(all_threads_return_after_an_item_that_ran_alone),
+        cmocka_unit_test(in_order_no_small_item_overtakes_a_large_one),
         cmocka_unit_test(a_loop_reports_its_first_failure),
         cmocka_unit_test(two_members_halve_gpt2),
     };
