@@ -45,7 +45,7 @@ const forger_challenge *forger_challenges(size_t *count)
     return challenges.items;
 }
 
-/* A range that is dropped leaves its witness committed. */
+/* A range is dropped by making it as wide as can be, since a plain witness has only 64 bits. */
 static void drop_rule(nzk_relation *relation, const char *name)
 {
     size_t kept = 0;
@@ -54,7 +54,8 @@ static void drop_rule(nzk_relation *relation, const char *name)
         bool dropped = rule.kind != NZK_RULE_WITNESS && strcmp(rule.name, name) == 0;
         if (dropped && rule.kind != NZK_RULE_RANGED)
             continue;
-        rule.kind = dropped ? NZK_RULE_WITNESS : rule.kind;
+        if (dropped)
+            rule.range = (nzk_range){-nzk_two_to(NZK_RANGE_BITS_MAX - 1), NZK_RANGE_BITS_MAX};
         relation->rules[kept++] = rule;
     }
     relation->rule_count = kept;
