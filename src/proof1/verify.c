@@ -1,4 +1,5 @@
-/* Reads a proof, and finds the factor of each committed row j at the column sumcheck's point t:
+/* Reads a relation's proof down to one equation between points. Start at nzk1_read_messages, which
+ * layer.c calls. Most of the work is the factor of each committed row j at the column point t:
  *     f_j = sum over columns c of eq(t, c) u_j[c],
  * where u_j is the row's weights in the linear form. Both eq and u_j are products of two short
  * vectors, so the work follows a plane's lines and blocks, and not its cells.

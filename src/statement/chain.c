@@ -14,8 +14,8 @@ nzk_digest nzk_chain_start_of(uint32_t format)
 nzk_digest nzk_chain_link(const nzk_digest *before, const nzk_encoded_point *boundary,
                           uint32_t layer)
 {
-    /* The paper's 33 bytes: x, then y's parity in a byte of its own. Format 2's digests take
-     * the same form, which loses no bit of them. */
+    /* A boundary is hashed as 33 bytes: x, then y's parity in a byte of its own. Format 2's digests
+     * take the same form, which loses no bit of them. */
     uint8_t point[33];
     memcpy(point, boundary->bytes, sizeof boundary->bytes);
     point[32] = point[31] >> 7;
