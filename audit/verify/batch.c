@@ -29,18 +29,18 @@ typedef struct {
 typedef struct {
     member *owner;
     nzk_case_proof *proof;
-    nzk_opening *equation; /* between its reading and its check */
-    size_t argument_size;  /* once measured; it grows with the number of generators needed */
-    bool chosen;           /* for the step at hand */
-    bool screens;          /* it is the cheapest proof of a long text, and is checked first */
-    nzk_error trouble;     /* why it could not be checked, or empty */
+    nzk_point_equation *equation; /* between its reading and its check */
+    size_t argument_size;         /* once measured; it grows with the number of generators needed */
+    bool chosen;                  /* for the step at hand */
+    bool screens;      /* it is the cheapest proof of a long text, and is checked first */
+    nzk_error trouble; /* why it could not be checked, or empty */
 } task;
 
 struct nzk_batch {
     const nzk_runner *runner;
     member *members;
-    task *tasks;                   /* a case's are neighbours, in the order of the layers */
-    const nzk_opening **equations; /* room for one of each task, as in `holds` */
+    task *tasks;                          /* a case's are neighbours, in the order of the layers */
+    const nzk_point_equation **equations; /* room for one of each task, as in `holds` */
     bool *holds;
     size_t member_count, task_count;
     nzk_batch_step *side_by_side[2];
@@ -130,7 +130,7 @@ nzk_batch *nzk_batch_start(nzk_case *const *cases, size_t count, const nzk_runne
         *batch = (nzk_batch){.runner = runner,
                              .members = calloc(count + 1, sizeof(member)),
                              .tasks = calloc(room, sizeof(task)),
-                             .equations = calloc(room, sizeof(const nzk_opening *)),
+                             .equations = calloc(room, sizeof(const nzk_point_equation *)),
                              .holds = calloc(room, sizeof(bool))};
     bool ready = batch != NULL && batch->members != NULL && batch->tasks != NULL &&
                  batch->equations != NULL && batch->holds != NULL;
@@ -261,7 +261,7 @@ static void read_proof(void *context, size_t index)
     if (goes_on(batch, due)) {
         double start = now(batch);
         nzk_error error;
-        nzk_opening *equation = NULL;
+        nzk_point_equation *equation = NULL;
         nzk_status status =
             nzk_case_read(&equation, due->owner->item, due->proof, batch->runner->most_mib, &error);
         due->proof->seconds = now(batch) - start;
@@ -292,7 +292,8 @@ static void check_equations(nzk_batch *batch)
         return;
     nzk_error error;
     double start = now(batch);
-    bool checked = nzk_openings_check(batch->holds, batch->equations, count, &error) == NZK_OK;
+    bool checked =
+        nzk_point_equations_check(batch->holds, batch->equations, count, &error) == NZK_OK;
     double seconds_each = (now(batch) - start) / (double)count;
     const bool *holds = batch->holds;
     for (task *due = batch->tasks; due < batch->tasks + batch->task_count; due++) {
@@ -310,7 +311,7 @@ static void check_equations(nzk_batch *batch)
 
 static void drop_equation(task *due)
 {
-    nzk_opening_free(due->equation);
+    nzk_point_equation_free(due->equation);
     due->equation = NULL;
 }
 

@@ -13,7 +13,8 @@ static nzk_status measure_1(nzk_proof_section out[NZK_PROOF_SECTIONS],
     return nzk1_layer_sections(out, proof->claims, error);
 }
 
-static nzk_status read_1(nzk_opening **equation, const nzk_offered_proof *proof, nzk_error *error)
+static nzk_status read_1(nzk_point_equation **equation, const nzk_offered_proof *proof,
+                         nzk_error *error)
 {
     return nzk1_read_layer(equation, proof->claims, proof->bytes, proof->size, proof->most_mib,
                            error);
@@ -35,7 +36,8 @@ static nzk_status measure_2(nzk_proof_section out[NZK_PROOF_SECTIONS],
     return status == NZK_OK ? nzk2_proof_sections(out, &group, proof->size, error) : status;
 }
 
-static nzk_status read_2(nzk_opening **equation, const nzk_offered_proof *proof, nzk_error *error)
+static nzk_status read_2(nzk_point_equation **equation, const nzk_offered_proof *proof,
+                         nzk_error *error)
 {
     nzk2_group group;
     nzk_status status = group_2(&group, proof, error);
@@ -87,8 +89,8 @@ nzk_status nzk_case_measure(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk
     return status;
 }
 
-nzk_status nzk_case_read(nzk_opening **equation, const nzk_case *item, const nzk_case_proof *proof,
-                         uint32_t most_mib, nzk_error *error)
+nzk_status nzk_case_read(nzk_point_equation **equation, const nzk_case *item,
+                         const nzk_case_proof *proof, uint32_t most_mib, nzk_error *error)
 {
     nzk_offered_proof offered;
     nzk_layer_claim *claims;

@@ -29,7 +29,8 @@ typedef struct nzk_proof_system {
     /* Reads the proof down to one equation between points; NZK_REJECTED if it does not decode.
      * Nothing is proved until the equation has
      * been checked. */
-    nzk_status (*read)(nzk_opening **equation, const nzk_offered_proof *proof, nzk_error *error);
+    nzk_status (*read)(nzk_point_equation **equation, const nzk_offered_proof *proof,
+                       nzk_error *error);
 } nzk_proof_system;
 
 /* NULL for a format that has no row. */
@@ -39,7 +40,7 @@ const nzk_proof_system *nzk_proof_system_of(uint32_t format);
  * manifest and the card, and never from the proof. */
 nzk_status nzk_case_measure(nzk_proof_section out[NZK_PROOF_SECTIONS], const nzk_case *item,
                             const nzk_case_proof *proof, uint32_t most_mib, nzk_error *error);
-nzk_status nzk_case_read(nzk_opening **equation, const nzk_case *item, const nzk_case_proof *proof,
-                         uint32_t most_mib, nzk_error *error);
+nzk_status nzk_case_read(nzk_point_equation **equation, const nzk_case *item,
+                         const nzk_case_proof *proof, uint32_t most_mib, nzk_error *error);
 
 #endif

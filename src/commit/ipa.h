@@ -38,19 +38,19 @@ typedef struct {
     const nzk_scalar *scalars;
     const nzk_point *points;
     size_t count;
-    /* The points outlive the opening and are not copied. Parts with the same `points` have their
-     * scalars added up when openings are joined: a model's weights cost one MSM for any number of
+    /* The points outlive the equation and are not copied. Parts with the same `points` have their
+     * scalars added up when equations are joined: a model's weights cost one MSM for any number of
      * archives. */
     bool shared;
 } nzk_ipa_part;
 
 /* All that is left of a proof's verification: one equation between points. */
-typedef struct nzk_opening nzk_opening;
+typedef struct nzk_point_equation nzk_point_equation;
 
-/* Reads the argument. NZK_OK says only that it decodes: nothing holds until the opening does. */
-nzk_status nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript, const nzk_ipa_part *parts,
-                        size_t part_count, const nzk_ipa_vector *b, const nzk_scalar *value,
-                        nzk_error *error);
+/* Reads the argument. NZK_OK says only that it decodes: nothing holds until the equation does. */
+nzk_status nzk_ipa_read(nzk_point_equation **out, nzk_transcript *transcript,
+                        const nzk_ipa_part *parts, size_t part_count, const nzk_ipa_vector *b,
+                        const nzk_scalar *value, nzk_error *error);
 
 /* The public vector of a folded claim. On the first 2^variables columns it is the sum of `count`
  * vectors like nzk_ipa_vector's, each with a point and a factor; the tail's values follow. */
@@ -62,16 +62,16 @@ typedef struct {
 } nzk_ipa_folded_vector;
 
 /* The same for a folded claim, where V is the last of the parts plus `value` times U. */
-nzk_status nzk_ipa_read_folded(nzk_opening **out, nzk_transcript *transcript,
+nzk_status nzk_ipa_read_folded(nzk_point_equation **out, nzk_transcript *transcript,
                                const nzk_ipa_part *parts, size_t part_count,
                                const nzk_ipa_folded_vector *b, const nzk_scalar *value,
                                nzk_error *error);
 
-void nzk_opening_free(nzk_opening *opening);
+void nzk_point_equation_free(nzk_point_equation *equation);
 
-/* Sets holds[i] for each opening. They are joined in one MSM with fresh random weights; if that
+/* Sets holds[i] for each equation. They are joined in one MSM with fresh random weights; if that
  * fails, the batch is split to find those that do not hold. */
-nzk_status nzk_openings_check(bool *holds, const nzk_opening *const *openings, size_t count,
-                              nzk_error *error);
+nzk_status nzk_point_equations_check(bool *holds, const nzk_point_equation *const *equations,
+                                     size_t count, nzk_error *error);
 
 #endif

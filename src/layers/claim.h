@@ -22,7 +22,7 @@ typedef struct {
     nzk_half half;
     nzk_digest weights_leaf; /* the layer's Merkle leaf hash, which covers its weight rows */
     /* The layer's weight rows, decoded. Only verification needs them, and they must outlive the
-     * opening. Give the same array for the same model and layer, so that openings share it. */
+     * equation. Give the same array for the same model and layer, so that equations share it. */
     const nzk_point *weight_rows;
     nzk_encoded_point input;  /* B_(layer-1); for layer 0, the prompt's commitment or zeros */
     nzk_encoded_point middle; /* between a split block's halves; otherwise zeros */

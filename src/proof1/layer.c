@@ -12,7 +12,7 @@ typedef struct {
     const uint8_t *proof;
     size_t size, sections[NZK1_SECTION_COUNT];
     uint32_t most_mib;
-    nzk_opening *opening;
+    nzk_point_equation *equation;
 } reading;
 
 static nzk1_circuit *measure_proof(nzk1_layout *layout, nzk_arena *arena, reading *job)
@@ -61,15 +61,16 @@ static void read_proof(nzk_arena *arena, void *context)
     nzk_digest seed = nzk1_layer_seed(claim, circuit, &layout);
     nzk_transcript transcript;
     nzk_transcript_start_reading(&transcript, &seed, job->proof, size);
-    job->opening = nzk1_read_messages(circuit, layout, claim->weight_rows, boundaries, &transcript);
+    job->equation =
+        nzk1_read_messages(circuit, layout, claim->weight_rows, boundaries, &transcript);
 }
 
-nzk_status nzk1_read_layer(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
-                           size_t size, uint32_t most_mib, nzk_error *error)
+nzk_status nzk1_read_layer(nzk_point_equation **out, const nzk_layer_claim *claim,
+                           const uint8_t *proof, size_t size, uint32_t most_mib, nzk_error *error)
 {
     reading job = {.claim = claim, .proof = proof, .size = size, .most_mib = most_mib};
     nzk_status status = nzk_arena_run(read_proof, &job, error);
-    *out = job.opening;
+    *out = job.equation;
     return status;
 }
 

@@ -8,10 +8,10 @@
 #include "src/layers/claim.h"
 
 /* Reads a proof. NZK_REJECTED if it does not decode. NZK_OK proves nothing yet: the layer has
- * passed only when nzk_openings_check says that the opening holds. NZK_BAD_INPUT if that
+ * passed only when nzk_point_equations_check says that the equation holds. NZK_BAD_INPUT if that
  * check would take more than `most_mib` of memory. */
-nzk_status nzk1_read_layer(nzk_opening **out, const nzk_layer_claim *claim, const uint8_t *proof,
-                           size_t size, uint32_t most_mib, nzk_error *error);
+nzk_status nzk1_read_layer(nzk_point_equation **out, const nzk_layer_claim *claim,
+                           const uint8_t *proof, size_t size, uint32_t most_mib, nzk_error *error);
 
 /* Needs only the claim's description, statement, layer and half. */
 nzk_status nzk1_layer_sections(nzk_proof_section out[NZK_PROOF_SECTIONS],

@@ -140,10 +140,10 @@ static void read_messages(nzk_point *messages, nzk1_challenges *challenges,
     }
 }
 
-nzk_opening *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
-                                const nzk_point *weight_rows,
-                                const nzk_point boundaries[NZK_BOUNDARY_COUNT],
-                                nzk_transcript *transcript)
+nzk_point_equation *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
+                                       const nzk_point *weight_rows,
+                                       const nzk_point boundaries[NZK_BOUNDARY_COUNT],
+                                       nzk_transcript *transcript)
 {
     nzk_arena *arena = circuit->arena;
     nzk1_equation equation = nzk1_equation_start(circuit, layout);
@@ -170,8 +170,8 @@ nzk_opening *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
         {factors + first, rows, layout.rows - first, false},
         {last->message_factors, messages, nzk1_message_count(&challenges), false},
     };
-    nzk_opening *opening = NULL;
-    nzk_must(arena, nzk_ipa_read(&opening, transcript, parts, sizeof parts / sizeof *parts,
+    nzk_point_equation *left = NULL;
+    nzk_must(arena, nzk_ipa_read(&left, transcript, parts, sizeof parts / sizeof *parts,
                                  &last->vector, &last->value, nzk_arena_error(arena)));
-    return opening;
+    return left;
 }

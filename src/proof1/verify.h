@@ -16,9 +16,9 @@ void nzk1_section_sizes(size_t out[NZK1_SECTION_COUNT], const nzk1_circuit *circ
 
 /* Reads a proof of the right length, and returns the equation that must still hold. Boundaries that
  * the relation lacks are the identity. */
-nzk_opening *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
-                                const nzk_point *weight_rows,
-                                const nzk_point boundaries[NZK_BOUNDARY_COUNT],
-                                nzk_transcript *transcript);
+nzk_point_equation *nzk1_read_messages(nzk1_circuit *circuit, nzk1_layout layout,
+                                       const nzk_point *weight_rows,
+                                       const nzk_point boundaries[NZK_BOUNDARY_COUNT],
+                                       nzk_transcript *transcript);
 
 #endif

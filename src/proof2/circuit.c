@@ -41,7 +41,8 @@ static void add_limbs(nzk2_circuit *circuit, nzk2_committed *out, nzk2_lookup li
     out->part_count = count;
     for (unsigned k = 0; k < count; k++) {
         unsigned width = (range.bits + k) / count;
-        out->parts[k] = (nzk2_part){add_lookup(circuit, limb, nzk_range_table(width)), 0, used};
+        out->parts[k] =
+            (nzk2_lookup_column){add_lookup(circuit, limb, nzk_range_table(width)), 0, used};
         used += width;
     }
     NZK_CHECK(used == range.bits);
@@ -60,7 +61,7 @@ static void add_entry(nzk2_circuit *circuit, const nzk_rule *rule)
     size_t number = add_lookup(circuit, lookup, table);
     for (size_t k = 0; k < table->width; k++) {
         nzk2_committed *committed = circuit->committed[rule->tensors[k]->number];
-        nzk2_part part = {number, k, 0};
+        nzk2_lookup_column part = {number, k, 0};
         if (committed->part_count > 0)
             *nzk_append(circuit->arena, circuit->copies, circuit->copy_count) =
                 (nzk2_copy){rule->tensors[k], part};

@@ -11,9 +11,9 @@
 
 /* The series below NZK_ROLE_COUNT are the layer's weight tensors. */
 enum {
-    NZK2_BOUNDARIES = NZK_ROLE_COUNT,                 /* plus an nzk_store */
-    NZK2_KEYS = NZK2_BOUNDARIES + NZK_BOUNDARY_COUNT, /* plus a table's column */
-    NZK2_VALUES = NZK2_KEYS + NZK_TABLE_WIDTH_MAX,
+    NZK2_BOUNDARIES = NZK_ROLE_COUNT,                        /* plus an nzk_store */
+    NZK2_LOOKUP_KEYS = NZK2_BOUNDARIES + NZK_BOUNDARY_COUNT, /* plus a table's column */
+    NZK2_VALUE_PLANES = NZK2_LOOKUP_KEYS + NZK_TABLE_WIDTH_MAX,
     NZK2_COUNTS,
     NZK2_INVERSES,
     NZK2_CACHES /* plus the number of a segment of the claim */
@@ -36,7 +36,7 @@ typedef struct {
     size_t lookup; /* the part is this lookup's column, if it has no plane of its own */
     size_t column;
     unsigned shift;
-} nzk2_part;
+} nzk2_lookup_column;
 
 enum {
     NZK2_LIMBS_MAX = 11,
@@ -46,7 +46,7 @@ enum {
 typedef struct {
     nzk_wide offset;
     size_t part_count;
-    nzk2_part parts[NZK2_LIMBS_MAX];
+    nzk2_lookup_column parts[NZK2_LIMBS_MAX];
     nzk2_plane *values; /* in place of parts, for a witness that is in no lookup */
 } nzk2_committed;
 
@@ -67,7 +67,7 @@ typedef struct {
 /* A witness that is a column of two lookups has a plane in each, and they must be equal. */
 typedef struct {
     nzk_tensor *tensor;
-    nzk2_part copy;
+    nzk2_lookup_column copy;
 } nzk2_copy;
 
 /* A tensor's cells are cut into lines of at most 4,096, and each line gives 192 sums. A line is
@@ -111,7 +111,7 @@ nzk2_circuit *nzk2_circuit_of(nzk_arena *arena, const nzk2_group *group, size_t 
 nzk2_circuit *nzk2_lower(nzk_relation *relation, size_t columns, const nzk_layer_claim *claim,
                          const nzk_segment *segments, size_t segment_count);
 
-static inline nzk2_plane nzk2_plane_of(const nzk2_circuit *circuit, nzk2_part part)
+static inline nzk2_plane nzk2_plane_of(const nzk2_circuit *circuit, nzk2_lookup_column part)
 {
     nzk2_plane plane = circuit->lookups[part.lookup].keys;
     plane.series += part.column;

@@ -75,16 +75,16 @@ void nzk2_draw_lookups(nzk2_equation *equation, nzk_transcript *transcript, cons
             invert_table(equation, tables != NULL ? &tables[i] : circuit->tables[i].table);
 }
 
-static nzk2_weights powers_of(nzk2_equation *equation, nzk_scalar factor, size_t rows,
-                              size_t columns)
+static nzk2_weighting powers_of(nzk2_equation *equation, nzk_scalar factor, size_t rows,
+                                size_t columns)
 {
-    return (nzk2_weights){factor, nzk_powers(&equation->vectors, &equation->alpha, rows),
-                          nzk_powers(&equation->vectors, &equation->beta, columns), 1};
+    return (nzk2_weighting){factor, nzk_powers(&equation->vectors, &equation->alpha, rows),
+                            nzk_powers(&equation->vectors, &equation->beta, columns), 1};
 }
 
 /* The weights of the next item. */
-static nzk2_weights next_item(nzk2_equation *equation, nzk_scalar *factor, size_t rows,
-                              size_t columns)
+static nzk2_weighting next_item(nzk2_equation *equation, nzk_scalar *factor, size_t rows,
+                                size_t columns)
 {
     *factor = nzk_times(*factor, equation->omega);
     return powers_of(equation, *factor, rows, columns);
@@ -98,7 +98,7 @@ static void add_copy(nzk2_equation *equation, const nzk2_copy *copy, nzk_scalar 
                              .part_count = 1,
                              .parts = {copy->copy}};
     size_t rows = copy->tensor->rows, columns = copy->tensor->columns;
-    nzk2_weights weights = next_item(equation, factor, rows, columns);
+    nzk2_weighting weights = next_item(equation, factor, rows, columns);
     nzk2_weigh(equation, copy->tensor, weights);
     nzk2_weigh_committed(equation, &second, rows, columns, nzk2_scaled(weights, nzk_integer(-1)));
 }
@@ -130,7 +130,7 @@ static nzk_scalar *weigh_projection_columns(nzk2_equation *equation)
 static void add_projection(nzk2_equation *equation, const nzk2_projection *projection,
                            const nzk_scalar *by_place, nzk_scalar *factor)
 {
-    nzk2_weights weights = next_item(equation, factor, projection->rows, projection->columns);
+    nzk2_weighting weights = next_item(equation, factor, projection->rows, projection->columns);
     nzk2_weigh_committed(equation, &projection->sums, projection->rows, projection->columns,
                          nzk2_scaled(weights, nzk_integer(-1)));
     const nzk_scalar *by_piece =
@@ -144,10 +144,10 @@ static void add_projection(nzk2_equation *equation, const nzk2_projection *proje
     nzk2_weigh(equation, projection->rule->tensors[0], weights);
 }
 
-nzk2_weights nzk2_lookup_weights(nzk2_equation *equation)
+nzk2_weighting nzk2_lookup_weights(nzk2_equation *equation)
 {
     return powers_of(equation, equation->lookup_weight,
-                     equation->circuit->series[NZK2_KEYS].cells / NZK2_STRIP, NZK2_STRIP);
+                     equation->circuit->series[NZK2_LOOKUP_KEYS].cells / NZK2_STRIP, NZK2_STRIP);
 }
 
 /* In each cell of the keys' rows, (inverse + 1) (zeta - entry) = zeta. For each table apart, the
@@ -156,7 +156,7 @@ nzk2_weights nzk2_lookup_weights(nzk2_equation *equation)
 static void add_lookups(nzk2_equation *equation, nzk_scalar *factor)
 {
     const nzk2_circuit *circuit = equation->circuit;
-    size_t strips = circuit->series[NZK2_KEYS].cells / NZK2_STRIP;
+    size_t strips = circuit->series[NZK2_LOOKUP_KEYS].cells / NZK2_STRIP;
     if (strips == 0)
         return;
     equation->lookup_weight = *factor = nzk_times(*factor, equation->omega);
@@ -167,7 +167,7 @@ static void add_lookups(nzk2_equation *equation, nzk_scalar *factor)
         equation->table_weights[i] = *factor = nzk_times(*factor, equation->omega);
         nzk2_weigh_plane(
             equation, circuit->tables[i].counts,
-            (nzk2_weights){nzk_negative(*factor), &nzk_scalar_one, equation->inverses[i], 1});
+            (nzk2_weighting){nzk_negative(*factor), &nzk_scalar_one, equation->inverses[i], 1});
         size_t cells = 0;
         for (size_t strip = 0; strip < strips; strip++)
             cells += circuit->strip_tables[strip] == i ? NZK2_STRIP : 0;

@@ -15,11 +15,11 @@ typedef struct {
     nzk_scalar factor;
     const nzk_scalar *rows, *columns;
     size_t period;
-} nzk2_weights;
+} nzk2_weighting;
 
 /* The weights that have reached a tensor, and add up. */
 typedef struct {
-    nzk2_weights *items;
+    nzk2_weighting *items;
     nzk_scalar **sums; /* for each item, its `columns` if they are a sum that is still growing */
     size_t count;
 } nzk2_pending;
@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     size_t series, row, start;
     size_t lines, length, stride;
-    nzk2_weights weights;
+    nzk2_weighting weights;
 } nzk2_term;
 
 /* Entry k of the matrix's column p is bit k of plus[p] less bit k of minus[p]. */
@@ -69,34 +69,34 @@ void nzk2_draw_lookups(nzk2_equation *equation, nzk_transcript *transcript,
 void nzk2_draw_weights(nzk2_equation *equation, nzk_transcript *transcript);
 
 /* The weights of the lookups' equations, with a row for each strip of the keys. */
-nzk2_weights nzk2_lookup_weights(nzk2_equation *equation);
+nzk2_weighting nzk2_lookup_weights(nzk2_equation *equation);
 
 /* After a stage's sumcheck: adds mu A + mu^2 B at its point (summands.c). */
 void nzk2_close_stage(nzk2_equation *equation, size_t stage);
 
 /* The weights of a matmul, a selection, scores or a mix, which always have one row vector. */
-nzk2_weights nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product);
+nzk2_weighting nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product);
 
 /* linear_form.c */
 
 /* Adds weighted cells to the equation. They wait at the tensor until nzk2_carry_weights. */
-void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights);
+void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights);
 /* The same for `count` columns from `first` on, with a period of 1. */
-void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights,
+void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights,
                         size_t first, size_t count);
 /* Carries all waiting weights down to committed cells, or to a product, where they stay. */
 void nzk2_carry_weights(nzk2_equation *equation);
-void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights);
+void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weighting weights);
 void nzk2_weigh_committed(nzk2_equation *equation, const nzk2_committed *committed, size_t rows,
-                          size_t columns, nzk2_weights weights);
+                          size_t columns, nzk2_weighting weights);
 /* Adds `value` in each cell of a matrix. */
 void nzk2_weigh_constant(nzk2_equation *equation, nzk_scalar value, size_t rows, size_t columns,
-                         nzk2_weights weights);
+                         nzk2_weighting weights);
 /* Adds a term that may start anywhere in its row, and must then have one line or no gaps. */
 void nzk2_add_term(nzk2_equation *equation, nzk2_term term);
-void nzk2_add_matrix(nzk2_equation *equation, size_t series, size_t length, nzk2_weights weights);
+void nzk2_add_matrix(nzk2_equation *equation, size_t series, size_t length, nzk2_weighting weights);
 
-static inline nzk2_weights nzk2_scaled(nzk2_weights weights, nzk_scalar factor)
+static inline nzk2_weighting nzk2_scaled(nzk2_weighting weights, nzk_scalar factor)
 {
     weights.factor = nzk_times(weights.factor, factor);
     return weights;

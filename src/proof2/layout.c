@@ -30,7 +30,7 @@ static size_t place_table(nzk2_circuit *circuit, size_t table, bool late, size_t
             nzk2_lookup *lookup = &circuit->lookups[i];
             if (lookup->table == table && lookup->late == late &&
                 alignment_of(&lookup->keys) == alignment)
-                used = place(&lookup->keys, NZK2_KEYS, used);
+                used = place(&lookup->keys, NZK2_LOOKUP_KEYS, used);
         }
     return nzk_round_up(used, NZK2_STRIP);
 }
@@ -51,20 +51,21 @@ static void place_lookups(nzk2_circuit *circuit)
                 if (circuit->tables[table].table->width == width)
                     used = place_table(circuit, table, late, used);
             if (!late)
-                circuit->series[NZK2_KEYS + width - 1] = series_of(circuit->columns, used);
+                circuit->series[NZK2_LOOKUP_KEYS + width - 1] = series_of(circuit->columns, used);
         }
         used = nzk_round_up(used, circuit->columns);
         if (!late)
             circuit->early_key_rows = used / circuit->columns;
     }
-    circuit->series[NZK2_KEYS] = circuit->series[NZK2_INVERSES] = series_of(circuit->columns, used);
+    circuit->series[NZK2_LOOKUP_KEYS] = circuit->series[NZK2_INVERSES] =
+        series_of(circuit->columns, used);
 }
 
 /* Every cell of the keys' rows is looked up, padding too: an inverse with no equation of its own
  * could cancel any false one. A strip in which no plane lies takes the table before it. */
 static void assign_strips(nzk2_circuit *circuit)
 {
-    size_t strips = circuit->series[NZK2_KEYS].cells / NZK2_STRIP;
+    size_t strips = circuit->series[NZK2_LOOKUP_KEYS].cells / NZK2_STRIP;
     uint8_t *tables = circuit->strip_tables = nzk_new_unset(circuit->arena, uint8_t, strips);
     memset(tables, UINT8_MAX, strips);
     for (size_t i = 0; i < circuit->lookup_count; i++)
@@ -80,8 +81,8 @@ static void place_values(nzk2_circuit *circuit)
     for (size_t alignment = NZK2_STRIP; alignment >= NZK2_BLOCK; alignment /= 4)
         for (size_t i = 0; i < circuit->value_plane_count; i++)
             if (alignment_of(circuit->value_planes[i]) == alignment)
-                used = place(circuit->value_planes[i], NZK2_VALUES, used);
-    circuit->series[NZK2_VALUES] = series_of(circuit->columns, used);
+                used = place(circuit->value_planes[i], NZK2_VALUE_PLANES, used);
+    circuit->series[NZK2_VALUE_PLANES] = series_of(circuit->columns, used);
 
     used = 0;
     for (size_t i = 0; i < circuit->table_count; i++) {

@@ -5,7 +5,7 @@
 #include "src/proof2/equation.h"
 
 /* The item with the same row weights, or else a new one with none on its columns. */
-static size_t item_for(nzk_arena *arena, nzk2_pending *pending, nzk2_weights weights)
+static size_t item_for(nzk_arena *arena, nzk2_pending *pending, nzk2_weighting weights)
 {
     for (size_t i = 0; i < pending->count; i++)
         if (pending->items[i].rows == weights.rows && pending->items[i].period == weights.period)
@@ -14,19 +14,19 @@ static size_t item_for(nzk_arena *arena, nzk2_pending *pending, nzk2_weights wei
     // NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers
     *nzk_append(arena, pending->sums, count) = NULL;
     *nzk_append(arena, pending->items, pending->count) =
-        (nzk2_weights){.rows = weights.rows, .period = weights.period};
+        (nzk2_weighting){.rows = weights.rows, .period = weights.period};
     return count - 1;
 }
 
 /* Weights with the same rows are added up in place, so that the heads of a band need one vector
  * between them. A vector never changes once it has been carried on. */
-void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights,
+void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights,
                         size_t first, size_t count)
 {
     nzk2_pending *pending = &equation->pending[tensor->number];
     size_t i = item_for(equation->circuit->arena, pending, weights),
            all = weights.period * tensor->columns;
-    nzk2_weights *old = &pending->items[i];
+    nzk2_weighting *old = &pending->items[i];
     NZK_CHECK(first + count <= all);
     if (count == all && (old->columns == NULL || old->columns == weights.columns)) {
         old->columns = weights.columns;
@@ -43,12 +43,12 @@ void nzk2_weigh_columns(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_
     nzk_vector_add_scaled(pending->sums[i] + first, &weights.factor, weights.columns, count);
 }
 
-void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+void nzk2_weigh(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     nzk2_weigh_columns(equation, tensor, weights, 0, weights.period * tensor->columns);
 }
 
-nzk2_weights nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product)
+nzk2_weighting nzk2_only_weights(const nzk2_equation *equation, const nzk_tensor *product)
 {
     const nzk2_pending *pending = &equation->pending[product->number];
     if (pending->count != 1 || pending->items->period != 1)
@@ -63,7 +63,7 @@ static nzk_scalar sum_of(nzk2_equation *equation, const nzk_scalar *values, size
 }
 
 void nzk2_weigh_constant(nzk2_equation *equation, nzk_scalar value, size_t rows, size_t columns,
-                         nzk2_weights weights)
+                         nzk2_weighting weights)
 {
     if (equation->circuit->relation->evaluator != NULL)
         return;
@@ -80,7 +80,7 @@ void nzk2_weigh_constant(nzk2_equation *equation, nzk_scalar value, size_t rows,
  * and lines of weights with an odd width, are such terms. */
 void nzk2_add_term(nzk2_equation *equation, nzk2_term term)
 {
-    nzk2_weights *weights = &term.weights;
+    nzk2_weighting *weights = &term.weights;
     size_t lead = term.start % NZK2_BLOCK;
     if (term.lines > 1 && (lead != 0 || term.stride % NZK2_BLOCK != 0)) {
         NZK_CHECK(term.stride == term.length);
@@ -103,14 +103,14 @@ void nzk2_add_term(nzk2_equation *equation, nzk2_term term)
         *nzk_append(equation->circuit->arena, equation->terms, equation->term_count) = term;
 }
 
-void nzk2_add_matrix(nzk2_equation *equation, size_t series, size_t length, nzk2_weights weights)
+void nzk2_add_matrix(nzk2_equation *equation, size_t series, size_t length, nzk2_weighting weights)
 {
     size_t lines = equation->circuit->series[series].cells / length;
     *nzk_append(equation->circuit->arena, equation->matrices, equation->matrix_count) = (nzk2_term){
         .series = series, .lines = lines, .length = length, .stride = length, .weights = weights};
 }
 
-static void add_lines(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights)
+static void add_lines(nzk2_equation *equation, nzk2_plane plane, nzk2_weighting weights)
 {
     size_t row_length = equation->circuit->series[plane.series].row_length;
     weights.period = 1;
@@ -121,7 +121,7 @@ static void add_lines(nzk2_equation *equation, nzk2_plane plane, nzk2_weights we
 
 /* With a period, each run of that many rows is one line. A last, shorter run is a term of its own.
  */
-void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weights weights)
+void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weighting weights)
 {
     size_t period = weights.period, left = plane.rows % period, stride = plane.stride;
     if (period > 1 && stride != plane.columns)
@@ -141,12 +141,12 @@ void nzk2_weigh_plane(nzk2_equation *equation, nzk2_plane plane, nzk2_weights we
 }
 
 void nzk2_weigh_committed(nzk2_equation *equation, const nzk2_committed *committed, size_t rows,
-                          size_t columns, nzk2_weights weights)
+                          size_t columns, nzk2_weighting weights)
 {
     if (committed->values != NULL)
         nzk2_weigh_plane(equation, *committed->values, weights);
-    for (const nzk2_part *part = committed->parts; part < committed->parts + committed->part_count;
-         part++)
+    for (const nzk2_lookup_column *part = committed->parts;
+         part < committed->parts + committed->part_count; part++)
         nzk2_weigh_plane(equation, nzk2_plane_of(equation->circuit, *part),
                          nzk2_scaled(weights, nzk_integer(nzk_two_to(part->shift))));
     if (committed->offset != 0)
@@ -155,7 +155,7 @@ void nzk2_weigh_committed(nzk2_equation *equation, const nzk2_committed *committ
 
 /* Only the planes' own cells get a weight. The prover chose the padding of a cache's rows, and the
  * columns beyond them, so neither may ever count. */
-static void add_cache(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_cache(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     const nzk2_circuit *circuit = equation->circuit;
     size_t end = tensor->first_row + tensor->rows;
@@ -167,13 +167,13 @@ static void add_cache(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_we
         nzk2_plane plane = nzk2_cache_plane(circuit->claim->description, segment, tensor->store);
         plane.series += i;
         plane.rows = nzk_smaller(plane.rows, end - segment.first);
-        nzk2_weights part = weights;
+        nzk2_weighting part = weights;
         part.rows += segment.first - tensor->first_row;
         nzk2_weigh_plane(equation, plane, part);
     }
 }
 
-static void add_boundary(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_boundary(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     size_t first = nzk2_claim_boundary(equation->circuit->claim, tensor->store).first;
     size_t stride = nzk2_stride(tensor->columns);
@@ -186,20 +186,21 @@ static void add_boundary(nzk2_equation *equation, const nzk_tensor *tensor, nzk2
 }
 
 /* A long vector gives one term for each of its rows. */
-static void add_weights(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_weights(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     size_t row_length = equation->circuit->series[tensor->role].row_length;
     for (size_t i = 0; i < tensor->rows; i++)
         for (size_t done = 0, part; done < tensor->columns; done += part) {
             part = nzk_smaller(tensor->columns - done, row_length);
-            add_lines(equation,
-                      (nzk2_plane){tensor->role, tensor->lines[i] * tensor->columns + done, 1, part,
-                                   part},
-                      (nzk2_weights){weights.factor, weights.rows + i, weights.columns + done, 1});
+            add_lines(
+                equation,
+                (nzk2_plane){tensor->role, tensor->lines[i] * tensor->columns + done, 1, part,
+                             part},
+                (nzk2_weighting){weights.factor, weights.rows + i, weights.columns + done, 1});
         }
 }
 
-static void add_public(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_public(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     nzk_arena *arena = equation->circuit->arena;
     if (equation->circuit->relation->evaluator != NULL)
@@ -214,7 +215,7 @@ static void add_public(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_w
     nzk_arena_release(arena, line);
 }
 
-static void add_sum(nzk2_equation *equation, const nzk_tensor *sum, nzk2_weights weights)
+static void add_sum(nzk2_equation *equation, const nzk_tensor *sum, nzk2_weighting weights)
 {
     for (size_t k = 0; k < sum->addend_count; k++)
         nzk2_weigh(equation, sum->addends[k].tensor,
@@ -223,7 +224,7 @@ static void add_sum(nzk2_equation *equation, const nzk_tensor *sum, nzk2_weights
         nzk2_weigh_constant(equation, nzk_integer(sum->constant), sum->rows, sum->columns, weights);
 }
 
-static void add_mapped(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_mapped(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     nzk_vectors *vectors = &equation->vectors;
     const nzk_tensor *x = tensor->left;
@@ -242,7 +243,7 @@ static void add_mapped(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_w
     nzk2_weigh(equation, x, weights);
 }
 
-static void add_joined(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_joined(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     for (size_t k = 0; k < tensor->addend_count; k++) {
         const nzk_tensor *part = tensor->addends[k].tensor;
@@ -255,7 +256,7 @@ static void add_joined(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_w
 }
 
 /* Row t takes the weights of the columns up to its own position. */
-static void add_causal(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_causal(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     nzk_vectors *vectors = &equation->vectors;
     const nzk_scalar *seen = nzk_sums_up_to(vectors, weights.columns, tensor->columns);
@@ -265,20 +266,20 @@ static void add_causal(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_w
     nzk2_weigh(equation, tensor->left, weights);
 }
 
-static void add_witness(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_witness(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     nzk2_weigh_committed(equation, equation->circuit->committed[tensor->number], tensor->rows,
                          tensor->columns, weights);
 }
 
-static void add_stored(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weights weights)
+static void add_stored(nzk2_equation *equation, const nzk_tensor *tensor, nzk2_weighting weights)
 {
     (tensor->store < NZK_BOUNDARY_COUNT ? add_boundary : add_cache)(equation, tensor, weights);
 }
 
 void nzk2_carry_weights(nzk2_equation *equation)
 {
-    static void (*const methods[])(nzk2_equation *, const nzk_tensor *, nzk2_weights) = {
+    static void (*const methods[])(nzk2_equation *, const nzk_tensor *, nzk2_weighting) = {
         [NZK_TENSOR_WITNESS] = add_witness, [NZK_TENSOR_STORED] = add_stored,
         [NZK_TENSOR_WEIGHTS] = add_weights, [NZK_TENSOR_PUBLIC] = add_public,
         [NZK_TENSOR_SUM] = add_sum,         [NZK_TENSOR_GATHER] = add_mapped,

@@ -47,7 +47,7 @@ nzk2_stages nzk2_stages_of(const nzk2_circuit *circuit)
 {
     const nzk_relation *relation = circuit->relation;
     nzk2_stages all = {0};
-    size_t key_rows = circuit->series[NZK2_KEYS].rows;
+    size_t key_rows = circuit->series[NZK2_LOOKUP_KEYS].rows;
     if (key_rows > 0)
         add_summand(circuit->arena, &all, 0,
                     summand_of(NULL, nzk_divide_up(key_rows, NZK2_PARTS), circuit->columns));

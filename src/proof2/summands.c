@@ -13,13 +13,13 @@
 
 /* The weights that the sumcheck's point gives the cells of A, and those of B. */
 typedef struct {
-    nzk2_weights a, b;
+    nzk2_weighting a, b;
 } at_point;
 
 /* The point's weights on a row are a product over the bits of its number, so they split at any
  * power of two: row i weighs rows[i mod period] rows[i - i mod period] / rows[0]. */
-static nzk2_weights times_point(nzk2_equation *equation, const nzk_tensor *product,
-                                nzk2_weights own, nzk2_weights point)
+static nzk2_weighting times_point(nzk2_equation *equation, const nzk_tensor *product,
+                                  nzk2_weighting own, nzk2_weighting point)
 {
     nzk_vectors *vectors = &equation->vectors;
     size_t period = own.period, runs = nzk_divide_up(product->rows, period);
@@ -30,7 +30,7 @@ static nzk2_weights times_point(nzk2_equation *equation, const nzk_tensor *produ
         point.columns = nzk_outer(vectors, point.rows, period, point.columns, product->columns);
         point.rows = nzk_pulled(vectors, point.rows, (nzk_map){NZK_MAP_MULTIPLY, period, 0}, runs);
     }
-    return (nzk2_weights){
+    return (nzk2_weighting){
         nzk_times(own.factor, point.factor), nzk_entrywise(vectors, own.rows, point.rows, runs),
         nzk_entrywise(vectors, own.columns, point.columns, period * product->columns), period};
 }
@@ -47,7 +47,7 @@ static void close_cells(nzk2_equation *equation, const nzk_tensor *product, at_p
 static void close_scores(nzk2_equation *equation, const nzk_tensor *scores, at_point at)
 {
     nzk_vectors *vectors = &equation->vectors;
-    nzk2_weights own = nzk2_only_weights(equation, scores);
+    nzk2_weighting own = nzk2_only_weights(equation, scores);
     at.a.rows = nzk_entrywise(vectors, at.a.rows, own.rows, scores->rows);
     nzk2_weigh(equation, scores->left, at.a);
 
@@ -56,18 +56,18 @@ static void close_scores(nzk2_equation *equation, const nzk_tensor *scores, at_p
     later = nzk_pulled(vectors, later, (nzk_map){NZK_MAP_BEYOND, scores->columns - scores->rows, 0},
                        scores->columns);
     nzk2_weigh_columns(equation, scores->right,
-                       (nzk2_weights){nzk_times(at.b.factor, own.factor),
-                                      nzk_entrywise(vectors, own.columns, later, scores->columns),
-                                      at.b.columns, 1},
+                       (nzk2_weighting){nzk_times(at.b.factor, own.factor),
+                                        nzk_entrywise(vectors, own.columns, later, scores->columns),
+                                        at.b.columns, 1},
                        scores->first_column, scores->head_size);
 }
 
 /* A matmul, a selection or a mix: A and B have one line. */
 static void close_line(nzk2_equation *equation, const nzk_tensor *product, at_point at)
 {
-    nzk2_weights own = nzk2_only_weights(equation, product);
-    nzk2_weigh(equation, product->left, (nzk2_weights){at.a.factor, own.rows, at.a.columns, 1});
-    nzk2_weights right = {nzk_times(at.b.factor, own.factor), at.b.columns, own.columns, 1};
+    nzk2_weighting own = nzk2_only_weights(equation, product);
+    nzk2_weigh(equation, product->left, (nzk2_weighting){at.a.factor, own.rows, at.a.columns, 1});
+    nzk2_weighting right = {nzk_times(at.b.factor, own.factor), at.b.columns, own.columns, 1};
     if (product->kind == NZK_TENSOR_MIX) {
         nzk2_weigh_columns(equation, product->right, right, product->first_column,
                            product->head_size);
@@ -86,17 +86,18 @@ static void close_lookups(nzk2_equation *equation, at_point at)
 {
     const nzk2_circuit *circuit = equation->circuit;
     nzk_vectors *vectors = &equation->vectors;
-    size_t strips = circuit->series[NZK2_KEYS].cells / NZK2_STRIP;
+    size_t strips = circuit->series[NZK2_LOOKUP_KEYS].cells / NZK2_STRIP;
     nzk2_add_matrix(equation, NZK2_INVERSES, NZK2_STRIP, at.a);
     nzk2_weigh_constant(equation, nzk_scalar_one, strips, NZK2_STRIP, at.a);
 
-    nzk2_weights own = nzk2_lookup_weights(equation);
-    own = (nzk2_weights){nzk_times(own.factor, at.b.factor),
-                         nzk_entrywise(vectors, own.rows, at.b.rows, strips),
-                         nzk_entrywise(vectors, own.columns, at.b.columns, NZK2_STRIP), 1};
+    nzk2_weighting own = nzk2_lookup_weights(equation);
+    own = (nzk2_weighting){nzk_times(own.factor, at.b.factor),
+                           nzk_entrywise(vectors, own.rows, at.b.rows, strips),
+                           nzk_entrywise(vectors, own.columns, at.b.columns, NZK2_STRIP), 1};
     nzk2_weigh_constant(equation, equation->zeta, strips, NZK2_STRIP, own);
     own.factor = nzk_negative(own.factor);
-    for (size_t series = NZK2_KEYS; series < NZK2_KEYS + NZK_TABLE_WIDTH_MAX; series++) {
+    for (size_t series = NZK2_LOOKUP_KEYS; series < NZK2_LOOKUP_KEYS + NZK_TABLE_WIDTH_MAX;
+         series++) {
         size_t lines = circuit->series[series].cells / NZK2_STRIP;
         nzk2_weigh_plane(equation, (nzk2_plane){series, 0, lines, NZK2_STRIP, NZK2_STRIP}, own);
         own.factor = nzk_times(own.factor, equation->gamma);
@@ -120,9 +121,9 @@ static nzk_scalar basis_at(const nzk_digit *digits, size_t count, size_t index)
     return product;
 }
 
-static nzk2_weights weights_at(nzk2_equation *equation, const nzk2_summand *summand,
-                               const nzk_digit *digits, const nzk_scalar *by_part,
-                               nzk_scalar factor)
+static nzk2_weighting weights_at(nzk2_equation *equation, const nzk2_summand *summand,
+                                 const nzk_digit *digits, const nzk_scalar *by_part,
+                                 nzk_scalar factor)
 {
     nzk_vectors *vectors = &equation->vectors;
     size_t low = summand->low_digits, high = summand->digits - low;
@@ -130,7 +131,7 @@ static nzk2_weights weights_at(nzk2_equation *equation, const nzk2_summand *summ
     size_t lines = nzk2_is_in_parts(summand)
                        ? (size_t)1 << nzk_bit_length((nzk_wide)summand->lines - 1)
                        : summand->lines;
-    nzk2_weights out = {factor, nzk_basis(vectors, digits + low, high, lines), NULL, 1};
+    nzk2_weighting out = {factor, nzk_basis(vectors, digits + low, high, lines), NULL, 1};
     if (nzk2_is_in_parts(summand))
         out.rows = nzk_outer(vectors, out.rows, lines, nzk_powers(vectors, by_part, NZK2_PARTS),
                              NZK2_PARTS);
@@ -140,7 +141,7 @@ static nzk2_weights weights_at(nzk2_equation *equation, const nzk2_summand *summ
     }
     size_t within = nzk_digits(NZK2_STRIP), strips = summand->length / NZK2_STRIP;
     out.columns = nzk_basis(vectors, digits, within, NZK2_STRIP);
-    out.rows = nzk_outer(vectors, out.rows, equation->circuit->series[NZK2_KEYS].rows,
+    out.rows = nzk_outer(vectors, out.rows, equation->circuit->series[NZK2_LOOKUP_KEYS].rows,
                          nzk_basis(vectors, digits + within, low - within, strips), strips);
     return out;
 }

@@ -28,7 +28,7 @@ typedef struct {
     const nzk2_group *group;
     const uint8_t *proof;
     size_t size;
-    nzk_opening *opening;
+    nzk_point_equation *equation;
 } group_job;
 
 /* Ties the proof to the chain: the rows that it carries must hash to the manifest's digest, which
@@ -167,8 +167,8 @@ static void fold_and_open(nzk_arena *arena, group_job *job, claim_job *claims, c
     parts[2 * group->count] = (nzk_ipa_part){all->v.factors, all->v.points, all->v.count, false};
     nzk_ipa_folded_vector b = {variables_of(group), units,      all->unit_factors,
                                all->unit_points,    NZK2_SLOTS, all->slots};
-    nzk_must(arena, nzk_ipa_read_folded(&job->opening, &transcript, parts, 2 * group->count + 1, &b,
-                                        &all->value, nzk_arena_error(arena)));
+    nzk_must(arena, nzk_ipa_read_folded(&job->equation, &transcript, parts, 2 * group->count + 1,
+                                        &b, &all->value, nzk_arena_error(arena)));
 }
 
 static void read_group(nzk_arena *arena, void *context)
@@ -195,11 +195,11 @@ static void read_group(nzk_arena *arena, void *context)
     fold_and_open(arena, job, claims, at);
 }
 
-nzk_status nzk2_read_proof(nzk_opening **out, const nzk2_group *group, const uint8_t *proof,
+nzk_status nzk2_read_proof(nzk_point_equation **out, const nzk2_group *group, const uint8_t *proof,
                            size_t size, nzk_error *error)
 {
     group_job job = {group, proof, size, NULL};
     nzk_status status = nzk_arena_run(read_group, &job, error);
-    *out = job.opening;
+    *out = job.equation;
     return status;
 }

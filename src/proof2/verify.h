@@ -16,9 +16,9 @@ nzk_status nzk2_proof_sections(nzk_proof_section out[NZK_PROOF_SECTIONS], const 
                                size_t most, nzk_error *error);
 
 /* Reads a proof down to one equation between points; NZK_REJECTED if it does not decode. The claims
- * hold only once nzk_openings_check says that the equation does. The work follows the proof's
- * size, and no generator is needed yet. */
-nzk_status nzk2_read_proof(nzk_opening **out, const nzk2_group *group, const uint8_t *proof,
+ * hold only once nzk_point_equations_check says that the equation does. The work follows the
+ * proof's size, and no generator is needed yet. */
+nzk_status nzk2_read_proof(nzk_point_equation **out, const nzk2_group *group, const uint8_t *proof,
                            size_t size, nzk_error *error);
 
 #endif

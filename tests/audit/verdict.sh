@@ -28,7 +28,7 @@ test_the_verifier_calls_no_lock_file_environment_or_wording() {
     need_command nm
     local calls
     calls=$(nm -u "$NZK_BUILD"/audit/verify/*.o)
-    assert_contains "$calls" nzk_openings_check
+    assert_contains "$calls" nzk_point_equations_check
     ! grep -E ' (pthread_|getenv|f?open|nzk_(file|say|audit|parallel))' <<<"$calls" || fail "impure"
     assert_equal "$(cd "$NZK_SOURCE" && grep -rlE '([^=!]= |return |\? |: )NZK_VERDICT_ACCEPTED;' audit cli tui)" \
         audit/verify/verify.c

@@ -83,13 +83,13 @@ static void free_claim(claim *c)
 }
 
 /* NULL if the proof does not decode. `extra` is a further part of P, or NULL. */
-static nzk_opening *read_opening(const claim *c, const nzk_ipa_part *extra)
+static nzk_point_equation *read_opening(const claim *c, const nzk_ipa_part *extra)
 {
     nzk_ipa_part parts[2] = {{&nzk_scalar_one, &c->commitment, 1, false}};
     if (extra != NULL)
         parts[1] = *extra;
     nzk_transcript transcript;
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     nzk_error error;
     nzk_transcript_start_reading(&transcript, &seed, c->proof.data, c->proof.size);
     const nzk_status status =
@@ -98,18 +98,19 @@ static nzk_opening *read_opening(const claim *c, const nzk_ipa_part *extra)
     return opening;
 }
 
-static void check_and_free(bool *holds, nzk_opening **openings, size_t count)
+static void check_and_free(bool *holds, nzk_point_equation **openings, size_t count)
 {
     nzk_error error;
-    assert_ok(nzk_openings_check(holds, (const nzk_opening *const *)openings, count, &error),
+    assert_ok(nzk_point_equations_check(holds, (const nzk_point_equation *const *)openings, count,
+                                        &error),
               &error);
     for (size_t i = 0; i < count; i++)
-        nzk_opening_free(openings[i]);
+        nzk_point_equation_free(openings[i]);
 }
 
 static bool accepted(const claim *c)
 {
-    nzk_opening *opening = read_opening(c, NULL);
+    nzk_point_equation *opening = read_opening(c, NULL);
     bool holds = false;
     if (opening != NULL)
         check_and_free(&holds, &opening, 1);
@@ -193,7 +194,7 @@ static void impossible_shapes_are_refused(void **state)
                                      {.slots = NZK_AUXILIARY_COUNT + 1},
                                      {.columns = NZK_GENERATORS_MAX + 1, .variables = 30}};
     for (size_t i = 0; i < sizeof shapes / sizeof shapes[0]; i++) {
-        nzk_opening *opening;
+        nzk_point_equation *opening;
         nzk_error error;
         assert_fails(nzk_ipa_read(&opening, NULL, NULL, 0, &shapes[i], NULL, &error), NZK_BAD_INPUT,
                      &error, "cannot have");
@@ -340,7 +341,7 @@ static void a_joint_check_names_the_false_openings(void **state)
         nzk_point_add(&claims[i].commitment, &claims[i].commitment, &rest);
     }
     for (unsigned false_ones = 0; false_ones < 1 << COUNT; false_ones++) {
-        nzk_opening *openings[COUNT];
+        nzk_point_equation *openings[COUNT];
         nzk_point offset = *generators.w;
         for (size_t i = 0; i < COUNT; i++) {
             claim c = claims[i];

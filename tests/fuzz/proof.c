@@ -87,14 +87,14 @@ static nzk_encoded_point either_word(const nzk_point *generators)
 /* True if the proof decodes. It was made with no witness, so it must never hold. */
 static bool decodes(const nzk_proof_system *system, const nzk_offered_proof *proof)
 {
-    nzk_opening *opening = NULL;
+    nzk_point_equation *opening = NULL;
     nzk_error error;
     if (system->read(&opening, proof, &error) != NZK_OK)
         return false;
     bool holds = true;
-    const nzk_opening *openings[] = {opening};
-    fuzz_expect(nzk_openings_check(&holds, openings, 1, &error) == NZK_OK && !holds);
-    nzk_opening_free(opening);
+    const nzk_point_equation *openings[] = {opening};
+    fuzz_expect(nzk_point_equations_check(&holds, openings, 1, &error) == NZK_OK && !holds);
+    nzk_point_equation_free(opening);
     return true;
 }
 

@@ -182,7 +182,7 @@ static void a_boundary_off_the_curve_is_refused(void **state)
     small_trial trial = small_trial_start(model, SMALL_BLOCK, NZK_WHOLE, NULL);
     nzk_bytes proof = small_trial_prove(&trial);
     memset(&trial.claim.input, 0xff, sizeof trial.claim.input);
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     nzk_error error;
     assert_fails(nzk1_read_layer(&opening, &trial.claim, proof.data, proof.size,
                                  NZK_DEFAULT_PROOF_MIB, &error),
@@ -209,7 +209,7 @@ static void a_claim_too_costly_to_check_is_refused_at_once(void **state)
     for (size_t i = 0; i < NZK_PROOF_SECTIONS; i++)
         size += sections[i].size;
     require(size <= sizeof zeros);
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     assert_fails(nzk1_read_layer(&opening, &claim, zeros, size, NZK_DEFAULT_PROOF_MIB, &error),
                  NZK_BAD_INPUT, &error, "set NZK_PROOF_MEMORY=");
 }

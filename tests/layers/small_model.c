@@ -230,7 +230,7 @@ nzk_bytes small_trial_prove(const small_trial *trial)
 
 bool small_proof_verifies(const nzk_layer_claim *claim, const nzk_bytes *proof)
 {
-    nzk_opening *opening = NULL;
+    nzk_point_equation *opening = NULL;
     nzk_error error;
     bool holds = false;
     nzk_status status =
@@ -238,8 +238,9 @@ bool small_proof_verifies(const nzk_layer_claim *claim, const nzk_bytes *proof)
     if (status == NZK_REJECTED)
         return false;
     assert_ok(status, &error);
-    assert_ok(nzk_openings_check(&holds, &(const nzk_opening *){opening}, 1, &error), &error);
-    nzk_opening_free(opening);
+    assert_ok(nzk_point_equations_check(&holds, &(const nzk_point_equation *){opening}, 1, &error),
+              &error);
+    nzk_point_equation_free(opening);
     return holds;
 }
 

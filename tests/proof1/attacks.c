@@ -154,7 +154,7 @@ static nzk1_circuit *build(nzk_relation *relation)
 
 typedef struct {
     nzk_bytes proof;
-    nzk_opening *opening;
+    nzk_point_equation *opening;
 } exchange;
 
 static void prove(nzk_arena *arena, void *context)
@@ -194,9 +194,10 @@ static bool succeeds(attack plan)
     assert_ok(nzk_arena_run(prove, &result, &error), &error);
     proving = false;
     assert_ok(nzk_arena_run(verify, &result, &error), &error);
-    assert_ok(nzk_openings_check(&holds, &(const nzk_opening *){result.opening}, 1, &error),
-              &error);
-    nzk_opening_free(result.opening);
+    assert_ok(
+        nzk_point_equations_check(&holds, &(const nzk_point_equation *){result.opening}, 1, &error),
+        &error);
+    nzk_point_equation_free(result.opening);
     nzk_bytes_free(&result.proof);
     return holds;
 }

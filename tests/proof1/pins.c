@@ -26,7 +26,7 @@ static void add_scalars(const nzk_scalar *scalars, size_t count)
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
 __typeof__(nzk_ipa_read) __wrap_nzk_ipa_read;
 
-nzk_status __wrap_nzk_ipa_read(nzk_opening **out, nzk_transcript *transcript,
+nzk_status __wrap_nzk_ipa_read(nzk_point_equation **out, nzk_transcript *transcript,
                                const nzk_ipa_part *parts, size_t part_count,
                                const nzk_ipa_vector *b, const nzk_scalar *value, nzk_error *error)
 {
@@ -168,7 +168,7 @@ static void read_zeros(const nzk_layer_claim *claim)
         size += sections[i].size;
     }
     require(size <= sizeof zeros);
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     assert_ok(nzk1_read_layer(&opening, claim, zeros, size, 8192, &error), &error);
 }
 

@@ -168,9 +168,9 @@ static void a_row_has_no_part_on_u(void **state)
 
 static nzk_status read_proof(const nzk2_group *group, const nzk_bytes *proof, nzk_error *error)
 {
-    nzk_opening *opening = NULL;
+    nzk_point_equation *opening = NULL;
     nzk_status status = nzk2_read_proof(&opening, group, proof->data, proof->size, error);
-    nzk_opening_free(opening);
+    nzk_point_equation_free(opening);
     return status;
 }
 

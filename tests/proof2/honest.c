@@ -298,7 +298,7 @@ static void a_short_proof_of_a_long_text_is_refused_after_its_own_length(void **
                                .answer_tokens = &(uint32_t){0}};
     nzk_layer_claim claim = {.description = &description, .statement = &statement, .layer = 1};
     nzk2_group group;
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     nzk_error error;
     static const uint8_t zeros[6000];
     assert_ok(nzk2_group_of(&group, &claim, 1, &error), &error);

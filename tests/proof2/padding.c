@@ -23,14 +23,14 @@ static bool is_fixed(const nzk2_circuit *circuit, size_t series, size_t place)
         nzk_segment segment = circuit->segments[series - NZK2_CACHES];
         for (nzk_store store = NZK_KEYS; store <= NZK_VALUES; store++)
             found |= is_in(nzk2_cache_plane(claim->description, segment, store), place);
-    } else if (series == NZK2_VALUES) {
+    } else if (series == NZK2_VALUE_PLANES) {
         for (size_t i = 0; i < circuit->value_plane_count; i++)
             found |= is_in(*circuit->value_planes[i], place);
     } else if (series == NZK2_COUNTS) {
         for (size_t i = 0; i < circuit->table_count; i++)
             found |= is_in(circuit->tables[i].counts, place);
     } else {
-        bool stream = series >= NZK2_BOUNDARIES && series < NZK2_KEYS &&
+        bool stream = series >= NZK2_BOUNDARIES && series < NZK2_LOOKUP_KEYS &&
                       (claim->layer > 0 || series != NZK2_BOUNDARIES + NZK_INPUT);
         size_t width = claim->description->width;
         found = place < circuit->series[series].cells &&
@@ -93,8 +93,8 @@ static void no_weight_falls_on_padding(void **state)
         assert_true(test_group_verifies(text, &all.group));
         test_text_free(text);
     }
-    const size_t wanted[] = {NZK_TOKEN_EMBEDDING,          NZK_DOWN,    NZK_UNEMBED,
-                             NZK2_BOUNDARIES + NZK_MIDDLE, NZK2_VALUES, NZK2_CACHES};
+    const size_t wanted[] = {NZK_TOKEN_EMBEDDING,          NZK_DOWN,          NZK_UNEMBED,
+                             NZK2_BOUNDARIES + NZK_MIDDLE, NZK2_VALUE_PLANES, NZK2_CACHES};
     for (size_t i = 0; i < sizeof wanted / sizeof *wanted; i++)
         assert_int_not_equal(cells_seen[wanted[i]], 0);
 }

@@ -180,7 +180,7 @@ static void a_challenge_on_an_entry_is_rejected(void **state)
 {
     (void)state;
     test_group own;
-    nzk_opening *opening;
+    nzk_point_equation *opening;
     nzk_error error;
     current = (attack){0};
     forger_group(&own, byte);

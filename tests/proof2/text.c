@@ -240,15 +240,16 @@ nzk_bytes test_group_prove(const test_text *text, const nzk2_group *group)
 
 bool test_proof_verifies(const nzk2_group *group, const nzk_bytes *proof)
 {
-    nzk_opening *opening = NULL;
+    nzk_point_equation *opening = NULL;
     nzk_error error;
     bool holds = false;
     nzk_status status = nzk2_read_proof(&opening, group, proof->data, proof->size, &error);
     if (status == NZK_REJECTED)
         return false;
     assert_ok(status, &error);
-    assert_ok(nzk_openings_check(&holds, &(const nzk_opening *){opening}, 1, &error), &error);
-    nzk_opening_free(opening);
+    assert_ok(nzk_point_equations_check(&holds, &(const nzk_point_equation *){opening}, 1, &error),
+              &error);
+    nzk_point_equation_free(opening);
     return holds;
 }
 

@@ -22,13 +22,13 @@ static const nzk2_pending *weights_of(const nzk2_tile *tile)
     return &tile->witness->equation->pending[tile->product->number];
 }
 
-static nzk_scalar row_weight(const nzk2_tile *tile, const nzk2_weights *weights, size_t part)
+static nzk_scalar row_weight(const nzk2_tile *tile, const nzk2_weighting *weights, size_t part)
 {
     return nzk_times(weights->factor,
                      weights->rows[(tile->line * NZK2_PARTS + part) / weights->period]);
 }
 
-static const nzk_scalar *column_weights(const nzk2_tile *tile, const nzk2_weights *weights,
+static const nzk_scalar *column_weights(const nzk2_tile *tile, const nzk2_weighting *weights,
                                         size_t part)
 {
     size_t row = tile->line * NZK2_PARTS + part;
@@ -55,7 +55,7 @@ static void fill_scalars(const nzk2_tile *tile)
     for (size_t part = 0; part < rows_of(tile); part++) {
         nzk_scalar *a = tile->scratch->plain[part], *b = tile->scratch->weighted[part];
         memset(b, 0, tile->count * sizeof *b);
-        for (const nzk2_weights *weights = pending->items;
+        for (const nzk2_weighting *weights = pending->items;
              weights < pending->items + pending->count; weights++) {
             nzk_scalar factor = row_weight(tile, weights, part);
             nzk_vector_add_scaled(b, &factor, column_weights(tile, weights, part), tile->count);
@@ -80,7 +80,7 @@ static bool find_rows(const int64_t *out[NZK2_PARTS], const nzk2_tile *tile, con
 
 /* y under the weights of its columns alone. */
 static void weigh_columns(const nzk_scalar *out[NZK2_PARTS], const nzk2_tile *tile,
-                          const nzk2_weights *weights, const int64_t *const y[NZK2_PARTS])
+                          const nzk2_weighting *weights, const int64_t *const y[NZK2_PARTS])
 {
     for (size_t part = 0; part < rows_of(tile); part++) {
         nzk_vector_mul_small(tile->scratch->weighted[part], column_weights(tile, weights, part),
@@ -107,7 +107,7 @@ void nzk2_square_of_cells(nzk_scalar square[NZK2_SQUARE_SLOTS], const nzk2_tile 
     const int64_t *x[NZK2_PARTS], *y[NZK2_PARTS];
     if (!find_rows(x, tile, tile->product->left) || !find_rows(y, tile, tile->product->right))
         return;
-    for (const nzk2_weights *weights = pending->items; weights < pending->items + pending->count;
+    for (const nzk2_weighting *weights = pending->items; weights < pending->items + pending->count;
          weights++) {
         const nzk_scalar *weighted[NZK2_PARTS];
         weigh_columns(weighted, tile, weights, y);
@@ -138,7 +138,7 @@ void nzk2_fold_cells(nzk_scalar *a, nzk_scalar *b, const nzk2_tile *tile,
         nzk_vector_combine_small(a, by->a, x, rows, count);
     if (!find_rows(y, tile, tile->product->right))
         return;
-    for (const nzk2_weights *weights = pending->items; weights < pending->items + pending->count;
+    for (const nzk2_weighting *weights = pending->items; weights < pending->items + pending->count;
          weights++) {
         nzk_scalar factors[NZK2_PARTS], *sum = tile->scratch->plain[0];
         for (size_t part = 0; part < rows; part++)

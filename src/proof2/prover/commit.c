@@ -112,7 +112,8 @@ static void add_buckets(commit_job *job, bool inverses)
                 .buckets = own->buckets,
                 .integers = inverses ? NULL : witness->committed_columns[own->table][k],
                 .scalars = inverses ? witness->equation->inverses[own->table] : NULL,
-                .target = job->first_points[inverses ? NZK2_INVERSES : NZK2_KEYS + k] + own->row};
+                .target =
+                    job->first_points[inverses ? NZK2_INVERSES : NZK2_LOOKUP_KEYS + k] + own->row};
     }
     nzk_must(arena, nzk_buckets_accumulate(job->points, job->first_points[NZK2_CACHES + 1], terms,
                                            count, nzk_arena_error(arena)));
@@ -166,7 +167,7 @@ static commit_job *new_job(nzk2_witness *witness)
     commit_job *job = nzk_new(circuit->arena, commit_job, 1);
     job->witness = witness;
     atomic_flag_clear(&job->failed);
-    for (size_t i = NZK2_KEYS; i <= NZK2_CACHES; i++)
+    for (size_t i = NZK2_LOOKUP_KEYS; i <= NZK2_CACHES; i++)
         job->first_points[i + 1] =
             job->first_points[i] +
             circuit->series[i < NZK2_CACHES ? i : i + circuit->segment_count - 1].rows;
@@ -179,13 +180,13 @@ void nzk2_send_rows(nzk2_witness *witness, nzk_transcript *transcript, nzk_stopw
 {
     nzk2_equation *equation = witness->equation;
     size_t early = equation->circuit->early_key_rows,
-           all = equation->circuit->series[NZK2_KEYS].rows;
+           all = equation->circuit->series[NZK2_LOOKUP_KEYS].rows;
     commit_job *job = new_job(witness);
 
     find_committed_columns(witness);
     add_runs(job, 0, early);
-    add_rows(job, NZK2_KEYS, 0, early);
-    for (size_t series = NZK2_KEYS + 1; series <= NZK2_VALUES; series++)
+    add_rows(job, NZK2_LOOKUP_KEYS, 0, early);
+    for (size_t series = NZK2_LOOKUP_KEYS + 1; series <= NZK2_VALUE_PLANES; series++)
         add_rows(job, series, 0, SIZE_MAX);
     add_rows(job, NZK2_CACHES, 0, SIZE_MAX);
     send(job, transcript, false);
@@ -195,7 +196,7 @@ void nzk2_send_rows(nzk2_witness *witness, nzk_transcript *transcript, nzk_stopw
     nzk2_fill_counts(witness);
     find_committed_columns(witness);
     add_runs(job, early, all);
-    add_rows(job, NZK2_KEYS, early, all);
+    add_rows(job, NZK2_LOOKUP_KEYS, early, all);
     add_rows(job, NZK2_COUNTS, 0, SIZE_MAX);
     send(job, transcript, false);
     nzk_stopwatch_lap(stopwatch, NZK_PHASE_COMMIT);

@@ -26,7 +26,8 @@ static void read_strips(strips *out, const nzk2_tile *tile)
     const nzk2_equation *equation = witness->equation;
     const nzk2_circuit *circuit = equation->circuit;
     NZK_CHECK(tile->count == NZK2_STRIP);
-    out->rows = nzk_smaller(NZK2_PARTS, circuit->series[NZK2_KEYS].rows - tile->line * NZK2_PARTS);
+    out->rows =
+        nzk_smaller(NZK2_PARTS, circuit->series[NZK2_LOOKUP_KEYS].rows - tile->line * NZK2_PARTS);
     out->column_count = 0;
     for (size_t part = 0; part < out->rows; part++) {
         size_t row = tile->line * NZK2_PARTS + part, place = row * circuit->columns + tile->first;
@@ -37,8 +38,9 @@ static void read_strips(strips *out, const nzk2_tile *tile)
         nzk_scalar factor = nzk_negative(out->row_weights[part]);
         for (size_t k = 0; k < witness->tables[table].width; k++) {
             size_t next = out->column_count;
-            out->columns[next] = nzk2_read_cells(tile->scratch->integers[next], witness,
-                                                 NZK2_KEYS + k, row, tile->first, NZK2_STRIP);
+            out->columns[next] =
+                nzk2_read_cells(tile->scratch->integers[next], witness, NZK2_LOOKUP_KEYS + k, row,
+                                tile->first, NZK2_STRIP);
             out->column_parts[next] = part;
             out->column_factors[next] = factor;
             out->column_count += out->columns[next] != NULL;

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     const nzk2_witness *witness;
     const nzk_tensor *product; /* NULL for the lookups */
-    nzk2_weights lookup_weights;
+    nzk2_weighting lookup_weights;
     size_t line, first, count;
     nzk2_scratch *scratch;
 } nzk2_tile;

@@ -26,7 +26,7 @@ typedef struct {
     nzk2_sheet *sheets; /* one for each summand, and room for the pool */
     task *tasks;
     size_t task_count;
-    nzk2_weights lookup_weights;
+    nzk2_weighting lookup_weights;
     const nzk2_part_weights *part_weights; /* NULL while the square is measured */
     atomic_bool out_of_memory;
 } stage_job;
@@ -44,7 +44,7 @@ static void add_rows(nzk_scalar *out, const nzk_scalar *factors, const int64_t *
     }
 }
 
-static void fill_scores(nzk2_sheet *sheet, const nzk_tensor *scores, nzk2_weights own)
+static void fill_scores(nzk2_sheet *sheet, const nzk_tensor *scores, nzk2_weighting own)
 {
     size_t size = scores->head_size, stride = nzk2_sheet_stride(size),
            width = scores->right->columns;
@@ -92,7 +92,7 @@ static void fill_matmul(nzk_scalar *b, const nzk2_witness *witness, const nzk_te
 static void fill_whole(nzk2_sheet *sheet, const nzk2_witness *witness, const nzk_tensor *product,
                        nzk2_scratch *scratch)
 {
-    nzk2_weights own = *witness->equation->pending[product->number].items;
+    nzk2_weighting own = *witness->equation->pending[product->number].items;
     const nzk_tensor *left = product->left, *right = product->right;
     if (product->kind == NZK_TENSOR_SCORES)
         fill_scores(sheet, product, own);
@@ -182,7 +182,7 @@ static void prepare(stage_job *job, size_t index)
         job->witness->folded_inverses = job->sheets[index].a;
         job->sheets[index].keep_a = true;
     } else if (product->kind != NZK_TENSOR_PRODUCT) {
-        nzk2_weights own = nzk2_only_weights(equation, product);
+        nzk2_weighting own = nzk2_only_weights(equation, product);
         nzk_compact_values(equation->circuit->relation, product->left);
         if (product->kind == NZK_TENSOR_MATMUL)
             nzk2_stand_ins_for(&count, job->witness, product->role, product->left->columns,

@@ -102,7 +102,7 @@ static void fill_early_rows(nzk2_witness *witness)
 {
     const nzk2_circuit *circuit = witness->equation->circuit;
     nzk_relation *relation = circuit->relation;
-    size_t cells = circuit->series[NZK2_KEYS].cells;
+    size_t cells = circuit->series[NZK2_LOOKUP_KEYS].cells;
     witness->entries = nzk_new_unset(circuit->arena, uint16_t, cells);
     for (size_t strip = 0; strip < cells / NZK2_STRIP; strip++) {
         uint16_t commonest = (uint16_t)witness->tables[circuit->strip_tables[strip]].commonest;
@@ -113,8 +113,8 @@ static void fill_early_rows(nzk2_witness *witness)
         if (circuit->lookups[i].tensors != NULL)
             fill_lookup(witness, &circuit->lookups[i]);
 
-    int64_t *values = nzk_new(circuit->arena, int64_t, circuit->series[NZK2_VALUES].cells);
-    witness->held[NZK2_VALUES].integers = values;
+    int64_t *values = nzk_new(circuit->arena, int64_t, circuit->series[NZK2_VALUE_PLANES].cells);
+    witness->held[NZK2_VALUE_PLANES].integers = values;
     for (const nzk_rule *rule = relation->rules; rule < relation->rules + relation->rule_count;
          rule++) {
         nzk_tensor *tensor = rule->tensors[0];
@@ -157,7 +157,7 @@ nzk2_witness *nzk2_witness_of(nzk2_equation *equation)
     witness->equation = equation;
     for (size_t i = 0; i < NZK2_CACHES + circuit->segment_count; i++)
         nzk_append(arena, witness->held, witness->held_count)->shape = circuit->series[i];
-    for (size_t i = NZK2_KEYS; i < NZK2_CACHES; i++) {
+    for (size_t i = NZK2_LOOKUP_KEYS; i < NZK2_CACHES; i++) {
         nzk_scalar *blinders = nzk_new(arena, nzk_scalar, circuit->series[i].rows);
         nzk_must(arena,
                  nzk_scalars_random(blinders, circuit->series[i].rows, nzk_arena_error(arena)));
@@ -177,7 +177,7 @@ void nzk2_fill_counts(nzk2_witness *witness)
     const nzk2_circuit *circuit = witness->equation->circuit;
     int64_t *counts = nzk_new(circuit->arena, int64_t, circuit->series[NZK2_COUNTS].cells);
     witness->held[NZK2_COUNTS].integers = counts;
-    for (size_t strip = 0; strip < circuit->series[NZK2_KEYS].cells / NZK2_STRIP; strip++) {
+    for (size_t strip = 0; strip < circuit->series[NZK2_LOOKUP_KEYS].cells / NZK2_STRIP; strip++) {
         const nzk2_used_table *used = &circuit->tables[circuit->strip_tables[strip]];
         const uint16_t *entries = witness->entries + strip * NZK2_STRIP;
         const size_t size = used->table->size, commonest = used->table->commonest;
@@ -234,7 +234,7 @@ const int64_t *nzk2_read_cells(int64_t *buffer, const nzk2_witness *witness, siz
     if (held->integers != NULL)
         return memcpy(buffer, held->integers + place, there * sizeof *buffer);
     if (held->weights == NULL)
-        return read_looked_up(buffer, witness, series - NZK2_KEYS, place, there);
+        return read_looked_up(buffer, witness, series - NZK2_LOOKUP_KEYS, place, there);
     for (size_t j = 0; j < there; j++)
         buffer[j] = held->weights[place + j];
     return buffer;
