@@ -13,13 +13,13 @@
 #include <xxh_x86dispatch.h>
 #endif
 
+#include "src/base/huge_pages.h"
 #include "src/base/parallel.h"
 
 enum {
     /* The checksum is XXH3-128 of the XXH3-128 of each band of this many lines, tensor
      * after tensor. A band is hashed while it is in the cache. Keys store the checksum. */
     BAND_LINES = 64,
-    HUGE_PAGE = 2 << 20,
     ALIGNMENT = 64
 };
 
@@ -91,14 +91,14 @@ size_t nzk_conversion_size(const nzk_checkpoint *checkpoint, uint32_t layer)
 /* Huge pages spare most of the page faults, which would cost more than the conversion. */
 static uint8_t *reserve(nzk_conversion *c, size_t size)
 {
-    void *mapping =
-        mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *mapping = mmap(NULL, size + NZK_HUGE_PAGE, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED)
         return NULL;
     c->mapping = mapping;
-    c->mapping_size = size + HUGE_PAGE;
-    uint8_t *start = (uint8_t *)mapping + -(uintptr_t)mapping % HUGE_PAGE;
-    madvise(start, size, MADV_HUGEPAGE);
+    c->mapping_size = size + NZK_HUGE_PAGE;
+    uint8_t *start = (uint8_t *)mapping + -(uintptr_t)mapping % NZK_HUGE_PAGE;
+    nzk_prefer_huge_pages(start, size);
     return start;
 }
 
@@ -115,7 +115,7 @@ static void plan(nzk_conversion *c, uint8_t *memory)
         memory += size_of(tensor);
         for (size_t first = 0; first < tensor->lines; first += BAND_LINES) {
             size_t lines = tensor->lines - first < BAND_LINES ? tensor->lines - first : BAND_LINES;
-            size_t page = (uintptr_t)(out + (first + lines) * tensor->width - 1) / HUGE_PAGE;
+            size_t page = (uintptr_t)(out + (first + lines) * tensor->width - 1) / NZK_HUGE_PAGE;
             if (page != last_page)
                 c->task_starts[c->task_count++] = c->band_count;
             last_page = page;
@@ -227,7 +227,8 @@ static void drop_band(const nzk_stored_tensor *tensor, const band *b)
         return;
     nzk_stored_tensor part = *tensor;
     size_t line_size = tensor->stride * nzk_cell_size(tensor->type);
-    size_t behind = HUGE_PAGE / line_size + 1 < b->first ? HUGE_PAGE / line_size + 1 : b->first;
+    size_t behind =
+        NZK_HUGE_PAGE / line_size + 1 < b->first ? NZK_HUGE_PAGE / line_size + 1 : b->first;
     part.data += (b->first - behind) * line_size;
     part.lines = behind + b->lines;
     nzk_cells_drop(&part);

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/huge_pages.h"
+
 /* Precedes each allocation, and keeps malloc's alignment. */
 typedef struct block {
     _Alignas(max_align_t) struct block *previous;
@@ -50,6 +52,7 @@ static void *allocate(nzk_arena *arena, size_t count, size_t size, bool zeroed)
     if (count <= (PTRDIFF_MAX - sizeof(block)) / size) {
         size_t bytes = sizeof(block) + count * size;
         fresh = zeroed ? calloc(1, bytes) : malloc(bytes);
+        nzk_prefer_huge_pages(fresh, bytes);
     }
     if (fresh == NULL)
         nzk_arena_leave(arena, nzk_no_memory(arena->error));
