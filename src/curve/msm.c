@@ -3,8 +3,13 @@
 #include <stdlib.h>
 
 #include "src/base/check.h"
+#include "src/base/parallel.h"
 #include "src/curve/endomorphism.h"
 #include "src/curve/pippenger.h"
+
+enum {
+    SPLIT_RUN = 2048 /* scalars that one thread splits at a time */
+};
 
 static nzk_msm_device current_device;
 
@@ -51,19 +56,39 @@ static inline void add_half(term_lists *lists, nzk_wide half, const nzk_point *p
                       point);
 }
 
+typedef struct {
+    const nzk_msm_part *part;
+    nzk_msm_term *halves; /* two for each scalar */
+    nzk_point *twists;    /* one for each */
+} split_job;
+
 /* A scalar gives two terms of half its length, the second on the twisted point. */
+static void split_run(void *context, size_t run)
+{
+    const split_job *job = context;
+    const nzk_msm_part *part = job->part;
+    for (size_t i = run * SPLIT_RUN; i < part->count && i < (run + 1) * SPLIT_RUN; i++) {
+        nzk_wide halves[2] = {0, 0};
+        if (!nzk_words_are_zero(part->scalars[i].limbs))
+            nzk_scalar_split(halves, &part->scalars[i]);
+        if (halves[1] != 0)
+            nzk_point_twist(&job->twists[i], &part->points[i]);
+        job->halves[2 * i] = nzk_msm_term_of(halves[0], &part->points[i]);
+        job->halves[2 * i + 1] = nzk_msm_term_of(halves[1], &job->twists[i]);
+    }
+}
+
+/* The halves are made in the free end of the long list, which never grows past the one in hand. */
 static void add_scalars(term_lists *lists, const nzk_msm_part *part)
 {
-    for (size_t i = 0; i < part->count; i++) {
-        if (nzk_words_are_zero(part->scalars[i].limbs))
-            continue;
-        nzk_wide halves[2];
-        nzk_scalar_split(halves, &part->scalars[i]);
-        add_half(lists, halves[0], &part->points[i]);
-        if (halves[1] != 0) {
-            nzk_point_twist(lists->next_twist, &part->points[i]);
-            add_half(lists, halves[1], lists->next_twist++);
-        }
+    const nzk_msm_terms *long_terms = &lists->terms[NZK_TERMS_LONG];
+    split_job job = {part, long_terms->items + long_terms->count, lists->next_twist};
+    nzk_parallel_for((part->count + SPLIT_RUN - 1) / SPLIT_RUN, split_run, &job);
+    lists->next_twist += part->count;
+    for (size_t i = 0; i < 2 * part->count; i++) {
+        const nzk_msm_term half = job.halves[i];
+        add_half(lists, (nzk_wide)((nzk_double_word)half.factor[1] << 64 | half.factor[0]),
+                 half.point);
     }
 }
 

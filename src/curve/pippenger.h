@@ -26,6 +26,11 @@ enum {
     NZK_TERMS_KINDS
 };
 
+static inline nzk_msm_term nzk_msm_term_of(nzk_wide factor, const nzk_point *point)
+{
+    return (nzk_msm_term){{(uint64_t)factor, (uint64_t)(factor >> 64)}, point};
+}
+
 static inline void nzk_msm_terms_add(nzk_msm_terms *terms, nzk_wide factor, const nzk_point *point)
 {
     if (factor == 0)
@@ -34,8 +39,7 @@ static inline void nzk_msm_terms_add(nzk_msm_terms *terms, nzk_wide factor, cons
     const uint64_t high = (uint64_t)(bits >> 64);
     terms->of_length[high != 0 ? 128 - __builtin_clzll(high)
                                : 64 - __builtin_clzll((uint64_t)bits)]++;
-    terms->items[terms->count++] =
-        (nzk_msm_term){{(uint64_t)factor, (uint64_t)(factor >> 64)}, point};
+    terms->items[terms->count++] = nzk_msm_term_of(factor, point);
 }
 
 /* out = the sum of all terms. False if memory runs out. */

@@ -73,9 +73,10 @@ static void read_units(nzk_arena *arena, void *context)
         nzk_must(arena, nzk_arena_run(read_unit, job, nzk_arena_error(arena)));
 }
 
+/* From the last claim down: the head takes longest, and must not be left to run alone. */
 static void read_claim(void *context, size_t index)
 {
-    claim_job *job = (claim_job *)context + index;
+    claim_job *claims = context, *job = claims + claims->group->count - 1 - index;
     job->status = nzk_arena_run(read_units, job, &job->error);
 }
 
