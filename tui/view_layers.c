@@ -74,8 +74,9 @@ static void put_fisher(tui_line *line, const nzk_audit *audit, const nzk_audit_l
         tui_put(&cell, TUI_FAINT, "-");
         return;
     }
-    tui_put_bar(&cell, layer->fisher_share / columns->top_share, columns->bar);
-    tui_print(&cell, TUI_PLAIN, "%*s", SHARE_WIDTH, nzk_say_share(layer->fisher_share).text);
+    int gap = columns->bar > 0; /* the longest bar must not touch its figure */
+    tui_put_bar(&cell, layer->fisher_share / columns->top_share, columns->bar - gap);
+    tui_print(&cell, TUI_PLAIN, "%*s", gap + SHARE_WIDTH, nzk_say_share(layer->fisher_share).text);
 }
 
 static void put_path(tui_line *line, nzk_state path)
