@@ -27,7 +27,7 @@ test_a_text_that_its_tokens_fix_has_no_note() {
 }
 
 test_both_verifiers_strip_white_space() {
-    expect 0 prove --prompt $'a \u3000<m>\n b' --private-prompt honest
+    expect 0 prove --prompt $'a \u3000<m>\n b' --private-prompt honest --archive-format 1
     expect 0 verify --opening honest
     assert_json '[.prompt_tokens, .prompt_tokens_fix]' '[[97,200,98],"wording"]'
     assert_json '.notes | length' 1
