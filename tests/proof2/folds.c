@@ -1,5 +1,6 @@
 /* A dishonest prover attacks the folding of units and claims, and what a group's proof is bound to.
  * Each forgery is rejected, and succeeds once its guard is switched off. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "src/commit/ipa_rounds.h"
@@ -179,6 +180,12 @@ enum {
     UNIT_FOLDS = 3
 };
 
+static int by_place(const void *left, const void *right)
+{
+    const forger_challenge *a = left, *b = right;
+    return (a->unread > b->unread) - (a->unread < b->unread);
+}
+
 /* The x of each fold, and then t, as the verifier draws them; none if it stops before. */
 static size_t late_challenges(forger_challenge out[FOLDS + 1], const nzk2_group *group,
                               const nzk_bytes *proof)
@@ -189,6 +196,7 @@ static size_t late_challenges(forger_challenge out[FOLDS + 1], const nzk2_group 
     for (size_t i = 0; i < count && found <= FOLDS; i++)
         if (strcmp(drawn[i].tag, found < FOLDS ? "fold" : NZK_IPA_TAG_PRODUCT) == 0)
             out[found++] = drawn[i];
+    qsort(out, found, sizeof *out, by_place); /* claims may be read in any order */
     return found;
 }
 
