@@ -46,7 +46,7 @@ static bool has_bits(nzk_scalar value, unsigned bits)
 {
     uint8_t bytes[32];
     nzk_scalar_encode(bytes, &value);
-    unsigned above = bytes[bits / 8] >> bits % 8;
+    unsigned above = (unsigned)bytes[bits / 8] >> bits % 8;
     for (size_t i = bits / 8 + 1; i < sizeof bytes; i++)
         above |= bytes[i];
     return above == 0;
