@@ -39,22 +39,24 @@ __attribute__((target("avx2"), always_inline)) static inline void
 batch_of(uint64_t sums[BATCH][WORDS], const nzk_scalar *a, uint32_t digits[BATCH][NZK_GRAM_CELLS],
          size_t rows, size_t count)
 {
-    __m256i even[BATCH] = {{0}}, odd[BATCH] = {{0}};
+    four_cells even[BATCH] = {{0}}, odd[BATCH] = {{0}}; /* unsigned: the sums use all 64 bits */
     for (size_t i = 0; i < count; i++) {
         const __m256i low = _mm256_loadu_si256((const void *)&a[i]),
                       high = _mm256_srli_epi64(low, 32);
         NZK_UNROLL
         for (size_t k = 0; k < rows; k++) {
             const __m256i digit = _mm256_set1_epi32((int)digits[k][i]);
-            even[k] += _mm256_mul_epu32(low, digit); // NOLINT(portability-simd-intrinsics)
-            odd[k] += _mm256_mul_epu32(high, digit); // NOLINT(portability-simd-intrinsics)
+            // NOLINTBEGIN(portability-simd-intrinsics)
+            even[k] += (four_cells)_mm256_mul_epu32(low, digit);
+            odd[k] += (four_cells)_mm256_mul_epu32(high, digit);
+            // NOLINTEND(portability-simd-intrinsics)
         }
     }
     NZK_UNROLL
     for (size_t k = 0; k < rows; k++) {
         uint64_t halves[2][WORDS / 2];
-        _mm256_storeu_si256((void *)halves[0], even[k]);
-        _mm256_storeu_si256((void *)halves[1], odd[k]);
+        _mm256_storeu_si256((void *)halves[0], (__m256i)even[k]);
+        _mm256_storeu_si256((void *)halves[1], (__m256i)odd[k]);
         for (size_t w = 0; w < WORDS; w++)
             sums[k][w] = halves[w % 2][w / 2];
     }

@@ -436,7 +436,10 @@ test_a_search_for_a_verdict_passes_over_a_customers_words() {
 }
 
 test_an_unknown_terminal_gets_a_stand_in() {
-    start TERM=xterm-unheard-of nzk-console "$A/good.nzk" --model "$ID"
+    # When newterm fails, ncurses loses a block that it gives the caller no way to free.
+    echo leak:new_prescr >known-leaks
+    start TERM=xterm-unheard-of LSAN_OPTIONS="suppressions=$PWD/known-leaks:print_suppressions=0" \
+        nzk-console "$A/good.nzk" --model "$ID"
     verdict ACCEPTED 'TERM=xterm-unheard-of is unknown here, so xterm-256color is used' \
         'declared as GPT-2'
     press Down
