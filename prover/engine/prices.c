@@ -4,7 +4,7 @@
 
 /* Fitted to GPT-2 and SmolLM2-135M, on the vector paths. */
 const nzk_price_list nzk_prices = {
-    .term = 2800,
+    .term = 3300,
     .mac = 0.1,
     .stream = 0.22,
 
