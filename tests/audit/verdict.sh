@@ -6,6 +6,11 @@ source "$(dirname "$0")/common.sh"
 verdict() { "$NZK_BUILD/tests/audit/verdict-only" "$@"; }
 linked() { "$NZK_SOURCE/tests/audit/linked.py" "$1" tests/audit/verdict-only.o; }
 
+need_the_real_source() {
+    need_command nm
+    [[ -z ${NZK_SITE_LOG-}${NZK_SITE_OFF-} ]] || skip "tests/switch-off adds code to the verifier"
+}
+
 test_the_function_alone_gives_the_verdicts_of_nzk() {
     local other=${MODEL_ID//[0-9]/a}
     prove -o full.nzk
@@ -25,7 +30,7 @@ test_the_function_alone_gives_the_verdicts_of_nzk() {
 }
 
 test_the_verifier_calls_no_lock_file_environment_or_wording() {
-    need_command nm
+    need_the_real_source
     local calls
     calls=$(nm -u "$NZK_BUILD"/audit/verify/*.o)
     assert_contains "$calls" nzk_point_equations_check
@@ -36,7 +41,7 @@ test_the_verifier_calls_no_lock_file_environment_or_wording() {
 
 # `tests/audit/linked.py table tests/audit/verdict-only.o` prints what the page should say.
 test_the_docs_list_just_the_files_that_are_linked() {
-    need_command nm
+    need_the_real_source
     [[ $(uname -m) == x86_64 ]] || skip "the list has the vector paths of x86-64"
     local page table
     page=$(sed -n '/^With their headers/,/^#/p' "$NZK_SOURCE/docs/architecture.md")
