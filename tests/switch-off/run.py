@@ -18,12 +18,12 @@ SOURCE = Path(__file__).resolve().parents[2]
 COPY = SOURCE / "build-switch-off"
 JOBS = os.cpu_count() or 1
 
-PROGRAMS = """audit/triage commit/ipa commit/transcript formats/archive formats/card formats/manifest
-formats/signatures formats/small_files formats/statement layers/cheats layers/honest
-proof1/attacks proof2/folds proof2/messages proof2/rows""".split()
+PROGRAMS = """audit/triage commit/ipa commit/transcript formats/archive formats/card
+formats/format2 formats/manifest formats/signatures formats/small_files formats/statement
+layers/cheats layers/honest proof1/attacks proof2/folds proof2/messages proof2/rows""".split()
 SCRIPTS = """audit/attacks.sh audit/claims.sh audit/cost.sh audit/examples.sh
-audit/format1.sh audit/format2.sh
-audit/receipts.sh audit/toolkit.sh audit/verdict.sh formats/programs.sh""".split()
+audit/format1.sh audit/format2.sh audit/receipts.sh audit/toolkit.sh audit/verdict.sh
+formats/programs.sh formats/signing.sh""".split()
 
 
 @dataclass(frozen=True)
