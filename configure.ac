@@ -1,4 +1,4 @@
-AC_INIT([NanoZK], [1.0.0], [], [nanozk])
+AC_INIT([NanoZK], [2.0.0], [], [nanozk])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])

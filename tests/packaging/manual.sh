@@ -114,9 +114,15 @@ test_the_readme_lists_every_page_and_no_link_is_broken() {
     done
 }
 
-test_the_package_has_the_programs_version() {
-    assert_equal "$(nzk --version)" \
-        "nzk (NanoZK) $(sed -E 's/.*\((.*)\).*/\1/; q' "$NZK_SOURCE/debian/changelog")"
+test_every_package_has_the_programs_version() {
+    local version program
+    version=$(sed -nE 's/^AC_INIT.\[NanoZK\], \[([0-9.]+)\].*/\1/p' "$NZK_SOURCE/configure.ac")
+    for program in "${programs[@]}"; do
+        assert_equal "$("$program" --version)" "$program (NanoZK) $version"
+    done
+    assert_equal "$(sed -E 's/.*\((.*)\).*/\1/; q' "$NZK_SOURCE/debian/changelog")" "$version"
+    assert_equal "$(grep ^version "$NZK_SOURCE/python/pyproject.toml")" "version = \"$version\""
+    assert_equal "$(grep ^Version: "$NZK_BUILD/nzk.pc")" "Version: $version"
 }
 
 run_tests "$@"
