@@ -140,6 +140,12 @@ nzk_status nzk_archive_decode(nzk_archive *out, const uint8_t *data, size_t size
     if (kind == NZK_FILE_TAR || kind == NZK_FILE_GZIP)
         return nzk_fail(error, NZK_BAD_INPUT, "this is %s file, not %s; pack it with `tar --zstd`",
                         kind == NZK_FILE_TAR ? "an uncompressed tar" : "a gzip", NZK_AN_ARCHIVE);
+    /* `curl -o answer.nzk` saves whatever the server says. */
+    if (size >= 2 && memcmp(data, "{\"", 2) == 0)
+        return nzk_fail(error, NZK_BAD_INPUT,
+                        "this is JSON, not %s; a server sends that with an error, and with the "
+                        "status 202 until the proof is made",
+                        NZK_AN_ARCHIVE);
     if (kind != NZK_FILE_ZSTD)
         return nzk_wrong_file(error, nzk_identify(data, size), NZK_AN_ARCHIVE);
     nzk_container container;

@@ -20,11 +20,14 @@ nzk_status nzk_json_parse(json_t **out, const void *data, size_t size, nzk_error
     nzk_file_kind kind = nzk_file_kind_of(data, size);
     if (kind != NZK_FILE_UNKNOWN)
         return nzk_wrong_file(error, kind, "JSON");
+    /* For this one, jansson's own words name a flag of its API. */
+    const char *why = json_error_code(&cause) == json_error_null_character
+                          ? "a text cannot hold the character \\u0000"
+                          : cause.text;
     if (memchr(data, '\n', size) == NULL)
-        return nzk_fail(error, NZK_BAD_INPUT, "bad JSON at column %d: %s", cause.column,
-                        cause.text);
+        return nzk_fail(error, NZK_BAD_INPUT, "bad JSON at column %d: %s", cause.column, why);
     return nzk_fail(error, NZK_BAD_INPUT, "bad JSON at line %d, column %d: %s", cause.line,
-                    cause.column, cause.text);
+                    cause.column, why);
 }
 
 nzk_status nzk_json_read(json_t **out, const char *path, size_t limit, nzk_error *error)

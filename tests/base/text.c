@@ -126,6 +126,8 @@ static void json_is_read_as_saved_and_written_safely(void **state)
                  &error, "line 2, column 3: duplicate");
     assert_fails(nzk_json_read(&value, SAVED("<!DOCTYPE html>"), 100, &error), NZK_BAD_INPUT,
                  &error, "a web page");
+    assert_fails(nzk_json_read(&value, SAVED("[\"a\\u0000\"]"), 100, &error), NZK_BAD_INPUT, &error,
+                 "column 10: a text cannot hold the character \\u0000");
 }
 
 static void hex_is_taken_in_either_case_with_spaces_around(void **state)

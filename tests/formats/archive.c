@@ -215,6 +215,7 @@ static const repacking repackings[] = {
     {"short signature", "mkdir signatures; echo >signatures/$(printf %064d 1).sig; " PACK ".",
      "a signature has 64"},
     {"second tar stream", "(tar -c .; tar -c manifest.yaml)" SQUEEZE, "a second tar stream"},
+    {"a server's reply", "echo '{\"status\": \"proving\"}' >../out.nzk", "until the proof is made"},
     {"second archive", "cat ../in.nzk ../in.nzk >../out.nzk", "a second tar stream"},
     {"bytes after the frame", "(cat ../in.nzk; echo more) >../out.nzk", "data that is not zstd"},
     {"gzip after the frame", "(cat ../in.nzk; tar -cz .) >../out.nzk", "data that is not zstd"},
