@@ -33,6 +33,14 @@ _nzk_quote() {
     while IFS= read -r line; do printf '%q\n' "$line"; done
 }
 
+# _nzk_takes_a_file PLACEHOLDER
+_nzk_takes_a_file() {
+    case $1 in
+    N | T | K | P | 'N|P%' | GIB | BYTES | SECONDS | SIGMA | ID | LIST) return 1 ;;
+    TEXT | WORDS | HEX | COMMITMENT | DATE | ADDRESS:PORT | NAME=*) return 1 ;;
+    esac
+}
+
 # _nzk_offer_value OPTION PLACEHOLDER
 _nzk_offer_value() {
     case $1 in
@@ -44,8 +52,11 @@ _nzk_offer_value() {
         ;;
     --device) _nzk_offer < <(printf '%s\n' auto cpu cuda) ;;
     --approximation) _nzk_offer < <(printf '%s\n' none tables polynomial) ;;
+    --prove) _nzk_offer < <(printf '%s\n' all none) ;;
+    --windows) _nzk_offer <<<all ;;
+    --origin) ;;
     --model) _nzk_offer < <(_nzk_models "$program"); _nzk_offer_files ;;
-    *) [[ $2 =~ ^(N|T|K|P|DATE|COMMITMENT|GIB|HEX|TEXT|LIST|SIGMA|N\|P%|NAME=.*)$ ]] || _nzk_offer_files ;;
+    *) ! _nzk_takes_a_file "$2" || _nzk_offer_files ;;
     esac
 }
 
