@@ -51,9 +51,6 @@ class Proofs:
     def read(self, parts: list[Part], proof: bytes) -> Terms:
         model, statement = self.card.description, self.manifest.statement
         check_fit(model, statement, [])
-        require(statement.top_k < model.vocabulary, "top_k drops no token")
-        is_filtered = statement.top_k or statement.top_p
-        require(statement.temperature or not is_filtered, "a filter needs a temperature")
         if self.manifest.format == 1:
             return read_proof(self.card, self.manifest, parts[0], proof)
         group = Group(self.card, self.manifest, parts, proof)

@@ -18,6 +18,9 @@ def check_fit(model: Description, statement: Statement, opened: list[int]) -> No
     require(statement.positions <= model.context, "the text is longer than the context")
     highest = max(opened + statement.prompt_tokens + statement.answer_tokens, default=0)
     require(highest < model.vocabulary, f"token {highest} is outside the vocabulary")
+    require(statement.top_k < model.vocabulary, "top_k drops no token")
+    is_filtered = statement.top_k or statement.top_p
+    require(statement.temperature or not is_filtered, "a filter needs a temperature")
 
 
 def check_ending(model: Description, statement: Statement, tokenizer: Tokenizer) -> None:

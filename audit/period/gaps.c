@@ -1,17 +1,15 @@
 /* What an audit leaves open, in words. nzk-audit(1), "GAPS". */
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 #include "audit/period/state.h"
 
 enum {
-    CLOCK_SLACK = 5 * 60, /* seconds by which honest clocks may differ */
     RANGES_NAMED = 8
 };
 
 typedef struct {
-    size_t claimed, stamped, undated, postdated, backdated;
+    size_t claimed, stamped, undated, postdated, backdated, ahead;
     size_t stamped_late; /* allowed only until some date, and first stamped after that */
     int64_t longest_wait;
     size_t hidden, sampled, unchecked;
@@ -48,7 +46,7 @@ static void tally_date(tally *out, const nzk_policy *policy, const nzk_row *lead
     if (claimed == NZK_NO_TIME || lead->stamped == NZK_NO_TIME)
         return;
     out->stamped++;
-    out->postdated += claimed > lead->stamped + CLOCK_SLACK;
+    out->postdated += claimed > lead->stamped + NZK_CLOCK_SLACK;
     if (lead->stamped - claimed > out->longest_wait)
         out->longest_wait = lead->stamped - claimed;
     out->stamped_late +=
@@ -63,6 +61,7 @@ static tally tally_answers(const nzk_period *period, const nzk_rows *answers)
         const nzk_row *lead = nzk_scope_at(period, answers, i);
         const nzk_row *best = lead != NULL ? &period->rows[lead->best] : NULL;
         out.backdated += lead != NULL && nzk_is_backdated(period, lead);
+        out.ahead += lead != NULL && lead->dated_ahead;
         if (best == NULL || !nzk_row_has_facts(best))
             continue;
         tally_date(&out, &period->policy, lead);
@@ -139,18 +138,6 @@ static void find_empty_days(nzk_period_summary *summary, nzk_span span)
             found.ranges > RANGES_NAMED ? ", and others" : "");
 }
 
-/* An answer with such a date is counted even outside the period: no audit would ever reach it. */
-static size_t count_future(const nzk_period *period, const nzk_rows *answers)
-{
-    int64_t latest = (int64_t)time(NULL) + CLOCK_SLACK;
-    size_t count = 0;
-    for (size_t i = 0; i < nzk_scope_size(period, answers); i++) {
-        uint32_t row = answers != NULL ? answers->rows[i] : (uint32_t)i;
-        count += nzk_stands_for_answer(period, row) && period->rows[row].time > latest;
-    }
-    return count;
-}
-
 static void find_log_gaps(nzk_period_summary *summary, const nzk_period *period)
 {
     size_t unkeyed = 0, unanchored = 0, lapsed = 0, untrusted = 0;
@@ -209,7 +196,6 @@ void nzk_period_find_gaps(nzk_period_summary *summary, const nzk_period *period,
 {
     tally found = tally_answers(period, answers);
     size_t outside = summary->counts.outside;
-    size_t future = count_future(period, answers);
     find_proof_gaps(summary, period, &found);
     if (answers == NULL)
         find_empty_days(summary, period->span);
@@ -220,11 +206,10 @@ void nzk_period_find_gaps(nzk_period_summary *summary, const nzk_period *period,
             "The audit takes in %s from before the period, which entered the log after the --since "
             "checkpoint and so escaped an audit at that checkpoint.",
             ANSWERS(found.backdated));
-    add_gap(
-        summary, "future-dates", future,
-        "For %s the claimed time has not come, by this machine's clock. Such a date can keep an "
-        "answer out of every period, or have the policy allow it too early. Audit with no --to.",
-        ANSWERS(future));
+    add_gap(summary, "future-dates", found.ahead,
+            "The audit takes in %s whose claimed time has not come, by this machine's clock. Such "
+            "a date can have the policy allow a model or a signer too early.",
+            ANSWERS(found.ahead));
     find_date_gaps(summary, &found);
     find_log_gaps(summary, period);
     add_gap(summary, "no-signers", period->policy.signers.count == 0,

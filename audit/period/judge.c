@@ -1,5 +1,7 @@
 /* An answer's verdict and findings, from what is known of its files and from the policy. Nothing
  * else in this folder decides one. docs/auditing.md, "Findings". */
+#include <time.h>
+
 #include "audit/period/state.h"
 
 /* What an answer's files give together. */
@@ -62,11 +64,14 @@ static void date_answer(nzk_period *period, uint32_t answer)
     lead->stamped = stamps.first;
     nzk_span_widen(&stamps, lead->facts.claimed);
     lead->time = stamps.first;
+    /* A date far enough ahead would keep an answer out of every audit. So each audit takes in those
+     * whose date has not come; any other date lies in a period that can be audited now. */
+    lead->dated_ahead = lead->time != NZK_NO_TIME && lead->time > time(NULL) + NZK_CLOCK_SLACK;
     /* A stamp that comes after the period does not put an answer with no claim outside it. */
     bool may_be_earlier = lead->facts.claimed == NZK_NO_TIME && lead->time >= period->span.first;
     lead->in_period = lead->time == NZK_NO_TIME || may_be_earlier || disputed ||
-                      nzk_is_backdated(period, lead) || nzk_span_holds(period->span, lead->time) ||
-                      lead->first_ask != NZK_NOT_FOUND;
+                      nzk_is_backdated(period, lead) || lead->dated_ahead ||
+                      nzk_span_holds(period->span, lead->time) || lead->first_ask != NZK_NOT_FOUND;
 }
 
 /* Whether some file of the answer is what the entry logged. */

@@ -119,7 +119,7 @@ typedef struct {
     nzk_answer_verdict verdict;
     nzk_challenge_state challenge;
     bool live; /* one of its files is not retired */
-    bool known_by_id, in_period, all_remembered;
+    bool known_by_id, in_period, dated_ahead, all_remembered;
 } nzk_row;
 
 typedef struct {
@@ -172,6 +172,10 @@ typedef struct nzk_lent_opening {
     nzk_prompt_opening opening;
     struct nzk_lent_opening *next;
 } nzk_lent_opening;
+
+enum {
+    NZK_CLOCK_SLACK = 5 * 60 /* seconds by which honest clocks may differ */
+};
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, laid out by its use */
 struct nzk_period {

@@ -8,6 +8,7 @@
 #include "src/answer/ending.h"
 #include "src/chat/chat.h"
 #include "src/statement/noise.h"
+#include "src/statement/settings.h"
 
 static nzk_status check_ids(const uint32_t *tokens, uint32_t count, const char *what,
                             const nzk_description *description, nzk_error *error)
@@ -34,6 +35,10 @@ static nzk_status check_counts(const nzk_statement *statement, const nzk_descrip
     if (statement->settings.temperature != 0 && statement->settings.nonce_size == 0 &&
         statement->answer_length > 0)
         return nzk_fail(error, NZK_REJECTED, "the answer is sampled, but has no nonce");
+    /* No layer of such a run can be proved, so its receipt must not pass either. */
+    const char *fault = nzk_filters_fault(&statement->settings, description->vocabulary);
+    if (fault != NULL)
+        return nzk_fail(error, NZK_REJECTED, "%s", fault);
     return check_ids(statement->answer_tokens, statement->answer_length, "answer", description,
                      error);
 }

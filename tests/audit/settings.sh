@@ -88,6 +88,14 @@ test_a_sample_is_pinned_only_with_all_its_inputs() {
     assert_json .sampling greedy
 }
 
+test_a_receipt_with_a_filter_that_no_proof_can_meet_is_rejected() {
+    say "${ask[@]}" "${draw[@]}" --top-k 5 --defer -o drawn.nzk
+    edit drawn.nzk wide.nzk sed -i 's/top_k: 5/top_k: 100000/' manifest.yaml
+    rejected_by statement "top-k must be below" wide.nzk --receipt
+    edit drawn.nzk greedy.nzk sed -i 's/temperature: .*/temperature: 0/' manifest.yaml
+    rejected_by statement "need a temperature" greedy.nzk --receipt
+}
+
 test_keyed_noise_is_that_of_the_request() {
     use_model "$SCRATCH/keyed"
     say "${ask[@]}" "${draw[@]}" -o keyed.nzk

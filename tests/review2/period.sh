@@ -38,10 +38,11 @@ test_a_decoy_entry_does_not_redate_an_answer() {
     assert_findings "missing x, missing x"
 }
 
-test_a_date_that_has_not_come_is_pointed_out() {
+test_a_date_that_has_not_come_hides_no_answer() {
     dated 2999-01-01T00:00:00Z second x
     policy
-    audit 3 "$A" x.nzk "${PERIOD[@]}"
+    audit 1 "$A" x.nzk "${PERIOD[@]}"
+    assert_findings "undeclared-model x"
     assert_gap future-dates 1
     audit 3 "$A"
     assert_gap future-dates 0
