@@ -202,7 +202,7 @@ static json_t *finding_json(nzk_writer *writer, const nzk_period_finding *findin
     return json_pack(
         "{ss so so so so so so so}", "kind", nzk_finding_name(finding->kind), "archive",
         nzk_json_string(finding->archive), "id", nzk_json_string(finding->id), "reason",
-        nzk_json_string(finding->reason.message), "time", time_json(answer.time), "entry",
+        nzk_json_string(finding->reason.message), "time", time_json(answer.time), "log_index",
         number_or_null(finding->entry, NZK_NO_ENTRY), "layer",
         number_or_null(finding->layer, NZK_NO_LAYER), "note", text_or_null(answer.note));
 }
@@ -217,7 +217,7 @@ static json_t *files_json(nzk_writer *writer, uint32_t row)
             files =
                 append(files, json_pack("{so so so}", "path", nzk_json_string(file.path), "sha256",
                                         read ? nzk_json_hex(&file.sha256, 32) : json_null(),
-                                        "entry", number_or_null(file.entry, NZK_NO_ENTRY)));
+                                        "log_index", number_or_null(file.entry, NZK_NO_ENTRY)));
     }
     return files;
 }
@@ -234,14 +234,14 @@ static json_t *answer_json(nzk_writer *writer, const nzk_answer *answer)
     bool read = answer->layer_count > 0;
     json_t *object = json_pack(
         "{so so ss so so so ss so so so so so si si so sb sb sb so so}", "id",
-        text_or_null(answer->id), "run",
+        text_or_null(answer->id), "manifest_sha256",
         answer->has_run ? nzk_json_hex(&answer->run, 32) : json_null(), "verdict",
         nzk_answer_verdict_name(answer->verdict), "findings", kinds, "reason",
         nzk_json_string(answer->reason.text), "time", time_json(answer->time), "dated_by",
         nzk_date_basis(answer), "stamped", time_json(answer->stamped), "model",
         text_or_null(answer->model), "signer", text_or_null(answer->signer), "prompt",
         read && !answer->prompt_hidden ? nzk_json_text(prompt.data, prompt.size) : json_null(),
-        "answer", read ? nzk_json_text(text.data, text.size) : json_null(), "layers",
+        "answer", read ? nzk_json_text(text.data, text.size) : json_null(), "layer_count",
         answer->layer_count, "layers_proved", answer->layers_proved, "challenge",
         nzk_json_string(challenges[answer->challenge]), "remembered", answer->remembered, "marked",
         answer->marked, "reviewed", answer->reviewed, "note", text_or_null(answer->note), "files",

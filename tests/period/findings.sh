@@ -43,7 +43,7 @@ test_a_false_proof_is_not_made_up_for_by_a_true_one() {
     add false.nzk
     audit 1 log
     assert_findings "bad-proof a"
-    assert_json '.findings[0] | [.archive, .entry, .layer]' '["log/archives/003.nzk",3,2]'
+    assert_json '.findings[0] | [.archive, .log_index, .layer]' '["log/archives/003.nzk",3,2]'
     assert_counts "0 0 1 1"
 }
 
