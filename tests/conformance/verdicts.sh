@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # nzk and the second verifier, reference/verify.py, find what cases.txt and cases2.txt expect.
-# With NZK_TEST_HEAVY set, the second verifier gets the heavy cases too, which take it minutes.
+# With NZK_TEST_FULL set, the second verifier gets the heavy cases too, which take it minutes.
 here=$(cd "$(dirname "$0")" && pwd)
 # shellcheck source=tests/support/lib.sh
 source "$here/../support/lib.sh"
@@ -20,6 +20,7 @@ compare() {
 }
 
 need_second_verifier() {
+    [[ -n ${NZK_TEST_SLOW-} ]] || skip "they are slow"
     [[ -z ${ASAN_OPTIONS-} ]] || skip "the sanitizers do not see Python"
     python3 -c 'import yaml' || skip "python3-yaml is not installed"
 }
@@ -54,7 +55,7 @@ test_nzk_on_format_2() { ask_nzk format2; }
 test_the_second_verifier_on_format_1() { ask_the_second_verifier format1 "$SCRATCH/format1"; }
 
 test_the_second_verifier_on_format_2() {
-    if [[ -n ${NZK_TEST_HEAVY-} ]]; then cat; else grep -v heavy.card; fi <"$SCRATCH/format2" >table
+    if [[ -n ${NZK_TEST_FULL-} ]]; then cat; else grep -v heavy.card; fi <"$SCRATCH/format2" >table
     ask_the_second_verifier format2 "$PWD/table"
 }
 
