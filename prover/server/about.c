@@ -56,6 +56,7 @@ bool nzk_serve_log(nzk_exchange *exchange, nzk_visit *visit, nzk_refusal *refusa
     nzk_error error;
     nzk_status status = nzk_log_public_file(&bytes, nzk_log_of(visit->server->records.writer),
                                             exchange->path + 1, &error);
+    exchange->immutable = status == NZK_OK && visit->route == NZK_ROUTE_TILE;
     if (status == NZK_OK)
         nzk_reply_bytes(exchange, 200,
                         visit->route == NZK_ROUTE_CHECKPOINT ? "text/plain; charset=utf-8"

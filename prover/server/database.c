@@ -1,10 +1,13 @@
 #include "prover/server/database.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdint.h>
 #include <string.h>
 #include <sys/param.h>
+#include <unistd.h>
 
+#include "formats/versions.h"
 #include "src/base/bytes.h"
 
 static nzk_status failure(sqlite3 *database, nzk_error *error)
@@ -64,14 +67,37 @@ static nzk_status create(sqlite3 *database, const char *schema, int version, nzk
     return status;
 }
 
+/* It only reads, so a file that is refused stays as it is. `found` is 0 for an empty one. Under an
+ * exclusive lock the write-ahead log needs no shared memory, which a full disk or a network file
+ * system could break. */
+static nzk_status read_version(uint64_t *found, sqlite3 *database, int version, nzk_error *error)
+{
+    uint64_t tables = 0;
+    const nzk_sql ask = {.sql = "PRAGMA user_version", .read = nzk_sql_number, .out = found};
+    const nzk_sql count = {
+        .sql = "SELECT count(*) FROM sqlite_master", .read = nzk_sql_number, .out = &tables};
+    nzk_status status = run_script(database, "PRAGMA locking_mode = EXCLUSIVE", error);
+    if (status == NZK_OK)
+        status = run_one(database, &ask, error);
+    if (status == NZK_OK && *found > (uint64_t)version)
+        return nzk_format_too_new(error, *found, (uint32_t)version);
+    if (status == NZK_OK && *found == 0)
+        status = run_one(database, &count, error);
+    if (status == NZK_OK && tables > 0)
+        return nzk_fail(error, NZK_BAD_INPUT, "it is another program's database");
+    return status;
+}
+
 nzk_status nzk_database_open(sqlite3 **out, const char *path, const char *schema, int version,
                              nzk_error *error)
 {
-    /* Under an exclusive lock the write-ahead log needs no shared memory, which a full disk or a
-     * network file system could break. */
-    static const char settings[] = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL; "
-                                   "PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY; "
-                                   "PRAGMA cache_size = -512; PRAGMA wal_autocheckpoint = 128";
+    static const char settings[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; "
+                                   "PRAGMA temp_store = MEMORY; PRAGMA cache_size = -512; "
+                                   "PRAGMA wal_autocheckpoint = 128";
+    /* SQLite would make the file readable by all, and gives its side files the file's own mode. */
+    int fresh = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (fresh >= 0)
+        (void)close(fresh);
     /* SQLite may take a path that starts with "file:" for a URI, so a relative one gets "./". */
     nzk_bytes name = {0};
     nzk_bytes_printf(&name, "%s%s", path[0] == '/' ? "" : "./", path);
@@ -83,12 +109,9 @@ nzk_status nzk_database_open(sqlite3 **out, const char *path, const char *schema
     if (code != SQLITE_OK)
         return *out != NULL ? failure(*out, error) : nzk_no_memory(error);
     uint64_t found = 0;
-    const nzk_sql ask = {.sql = "PRAGMA user_version", .read = nzk_sql_number, .out = &found};
-    nzk_status status = run_script(*out, settings, error);
+    nzk_status status = read_version(&found, *out, version, error);
     if (status == NZK_OK)
-        status = run_one(*out, &ask, error);
-    if (status == NZK_OK && found > (uint64_t)version)
-        return nzk_fail(error, NZK_BAD_INPUT, "a later version of NanoZK wrote it");
+        status = run_script(*out, settings, error);
     return status == NZK_OK && found == 0 ? create(*out, schema, version, error) : status;
 }
 

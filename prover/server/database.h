@@ -25,7 +25,8 @@ typedef struct {
 } nzk_sql;
 
 /* Opens or makes a file whose commits wait for the disk. `schema` makes the tables of a new one,
- * and a file of a later `version` is refused. Close it with sqlite3_close, also after a failure. */
+ * which only its owner can read. A file of a later `version`, or of another program, is refused and
+ * left as it is. Close it with sqlite3_close, also after a failure. */
 nzk_status nzk_database_open(sqlite3 **out, const char *path, const char *schema, int version,
                              nzk_error *error);
 

@@ -30,10 +30,16 @@ class Requests(Case):
         for lengths, body in (
             (b"Transfer-Encoding: chunked\r\nContent-Length: %d", b"0\r\n\r\n"),
             (b"Content-Length: 0\r\nContent-Length: %d", b""),
+            (b"Content-Length : %d", b""),
+            (b"Content-Length: %d\r\n folded", b""),
+            (b"X Y: %d", b""),
+            (b"X: %d\r\nTransfer-Encoding: gzip, chunked", b"0\r\n\r\n"),
         ):
             head = b"POST /v1/completions HTTP/1.1\r\nHost: localhost\r\n" + lengths + b"\r\n\r\n"
             data = head % len(body + second) + body + second
             self.assertEqual(replies_to(server, data), [400])
+        old = b"GET /health HTTP/1.0\r\nConnection: keep-alive\r\nTransfer-Encoding: chunked\r\n\r\n"
+        self.assertEqual(replies_to(server, old + b"0\r\n\r\n" + second), [400])
 
     def test_no_spelling_of_a_path_gives_anothers_words(self) -> None:
         server = self.serve(*KEYS)

@@ -5,6 +5,7 @@ import contextlib
 import re
 import select
 import socket
+import sqlite3
 import ssl
 
 from case import ALICE, BOB, KEYS, LONG, OPERATOR, SHORT, Case, main, user
@@ -23,8 +24,37 @@ class Limits(Case):
             self.refused(receive(unsent), 413)
         self.refused(server.ask(CHAT, {"messages": [user("A")] * 3}), 413, "messages")
         with server.socket() as raw:
-            raw.sendall(b"GET /health HTTP/1.1\r\nX-Long: ".ljust(32 << 10, b"a"))
+            raw.sendall(b"GET /health HTTP/1.1\r\nX-Long: ".ljust(40 << 10, b"a"))
             self.assertIn(b" 431 ", raw.recv(100))
+
+    def test_headers_that_are_taken_leave_room_for_the_answer(self) -> None:
+        server = self.serve()
+        stream = SHORT | {"stream": True}
+        self.assertEqual(server.ask(COMPLETIONS, stream, X="a" * 32200).events()[-1], "[DONE]")
+        many = {f"X{number}": "a" for number in range(480)}
+        for headers in ({"X": "a" * 32768}, {"Cookie": "a=" + "a" * 16384}, many):
+            self.refused(server.ask(COMPLETIONS, stream, **headers), 431)
+        self.assertEqual(server.metric("nzk_log_entries"), 1)
+
+    def test_only_tiles_may_be_cached(self) -> None:
+        server = self.serve()
+        name = server.get(COMPLETIONS, SHORT).json()["id"]
+        for path in ("/tile/0/000.p/1", "/tile/entries/000.p/1"):
+            self.assertIn("immutable", server.get(path).headers["Cache-Control"])
+        for path in ("/tile/0/000.p/2", "/checkpoint", f"/v1/receipts/{name}"):
+            self.assertEqual(server.ask(path).headers.get_all("Cache-Control"), ["no-store"])
+
+    def test_a_ledger_is_private_and_anothers_is_left_alone(self) -> None:
+        self.serve("--state", self.folder).stop()
+        ledger = self.folder / "ledger.sqlite"
+        self.assertEqual(ledger.stat().st_mode & 0o777, 0o600)
+        words = self.words("--state", self.folder, "--listen", "127.0.0.1:0")
+        for version, reason in ((2, "format 2, which needs a newer"), (0, "another program's")):
+            with contextlib.closing(sqlite3.connect(ledger)) as other:
+                other.executescript(f"PRAGMA journal_mode = DELETE; PRAGMA user_version = {version}")
+            before = ledger.read_bytes()
+            self.assertIn(reason, run("nzk-prover", "serve", *words, codes=[2]).stderr)
+            self.assertEqual(ledger.read_bytes(), before)
 
     def test_a_full_queue_refuses_and_a_client_that_leaves_it_is_dropped(self) -> None:
         server = self.serve(*KEYS, "--parallel", 1, "--max-queue", 2)

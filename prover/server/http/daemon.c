@@ -5,17 +5,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "prover/server/http/headers.h"
 #include "src/base/parallel.h"
 #include "src/base/parse.h"
 
 enum {
     SURPLUS_CONNECTIONS = 64, /* past the limit; any more are closed without a word */
     OTHER_FILES = 128,        /* for the model, the log and the ledger */
-    HEADER_BYTES = 32 << 10,
     STACK_BYTES = 8 << 20
 };
 
@@ -87,26 +86,8 @@ static void refuse_size(const nzk_http *http, nzk_exchange *exchange)
                     "the request's body is past the limit of %u bytes", http->setup.limits.body);
 }
 
-static enum MHD_Result count_length(void *count, enum MHD_ValueKind kind, const char *name,
-                                    const char *value)
-{
-    (void)kind, (void)value;
-    *(unsigned *)count +=
-        strcasecmp(name, "Content-Length") == 0 || strcasecmp(name, "Transfer-Encoding") == 0;
-    return MHD_YES;
-}
-
-/* libmicrohttpd 0.9 goes by one of them, and keeps the connection. A proxy that went by another
- * would hand the reply to the rest of the body to its next client (RFC 9112, section 11.2). */
-static bool has_two_lengths(const nzk_exchange *exchange)
-{
-    unsigned count = 0;
-    (void)MHD_get_connection_values(exchange->handle, MHD_HEADER_KIND, count_length, &count);
-    return count > 1;
-}
-
 /* A refusal is sent at once if that spares reading a body, at the price of the connection. */
-static void read_headers(nzk_http *http, nzk_exchange *exchange)
+static void read_headers(nzk_http *http, nzk_exchange *exchange, const char *version)
 {
     const nzk_http_handlers *handlers = &http->setup.handlers;
     const char *length = nzk_exchange_header(exchange, "Content-Length");
@@ -115,19 +96,16 @@ static void read_headers(nzk_http *http, nzk_exchange *exchange)
         declared = UINT64_MAX;
     nzk_connection_allow(exchange->connection, exchange->patience);
     bool admitted = handlers->admit(handlers->context, exchange, &exchange->refusal);
-    bool ambiguous = has_two_lengths(exchange);
-    if (ambiguous)
-        nzk_refusal_set(&exchange->refusal, 400, "invalid_framing", NULL,
-                        "send one Content-Length or one Transfer-Encoding");
-    else if (exchange->connection->surplus)
+    bool sound = nzk_headers_check(exchange, version, &exchange->refusal);
+    if (sound && exchange->connection->surplus)
         nzk_refusal_set(&exchange->refusal, 503, "too_many_connections", NULL,
                         "the server is at its limit of %u connections; try again",
                         http->setup.limits.connections);
-    else if (admitted && declared > http->setup.limits.body)
+    else if (sound && admitted && declared > http->setup.limits.body)
         refuse_size(http, exchange);
     exchange->unread =
         exchange->refusal.status != 0 &&
-        (ambiguous || declared > 0 || nzk_exchange_header(exchange, "Transfer-Encoding") != NULL);
+        (!sound || declared > 0 || nzk_exchange_header(exchange, "Transfer-Encoding") != NULL);
     if (exchange->unread || exchange->connection->surplus)
         nzk_reply_refusal(exchange, &exchange->refusal);
 }
@@ -148,7 +126,6 @@ static enum MHD_Result handle_request(void *context, struct MHD_Connection *hand
                                       const char *path, const char *method, const char *version,
                                       const char *data, size_t *size, void **slot)
 {
-    (void)version;
     nzk_http *http = context;
     nzk_exchange *exchange = *slot;
     if (exchange == NULL) {
@@ -157,7 +134,7 @@ static enum MHD_Result handle_request(void *context, struct MHD_Connection *hand
             return MHD_NO;
         exchange->method = method;
         exchange->path = path;
-        read_headers(http, exchange);
+        read_headers(http, exchange, version);
         return MHD_YES;
     }
     if (*size > 0) {
@@ -213,7 +190,7 @@ static struct MHD_Daemon *start_daemon(nzk_http *http, int socket)
         MHD_OPTION_NOTIFY_CONNECTION, follow_connection, http,
         MHD_OPTION_NOTIFY_COMPLETED, end_request, http,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)(setup->limits.connections + SURPLUS_CONNECTIONS),
-        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HEADER_BYTES,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)NZK_CONNECTION_BYTES,
         MHD_OPTION_THREAD_STACK_SIZE, (size_t)STACK_BYTES,
         MHD_OPTION_ARRAY, tls,
         MHD_OPTION_END);

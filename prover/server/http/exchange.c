@@ -58,8 +58,9 @@ static void queue(nzk_exchange *exchange, unsigned status, const char *type,
 {
     if (response == NULL)
         return;
+    const char *caching = exchange->immutable ? "public, max-age=31536000, immutable" : "no-store";
     bool good = add_header(response, "Content-Type", type) &&
-                add_header(response, "Cache-Control", "no-store") &&
+                add_header(response, "Cache-Control", caching) &&
                 add_header(response, "X-Content-Type-Options", "nosniff");
     for (size_t i = 0; good && i < exchange->header_count; i++)
         good = add_header(response, exchange->headers[i].name, exchange->headers[i].value);

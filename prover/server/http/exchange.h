@@ -24,6 +24,7 @@ struct nzk_exchange {
     unsigned status;  /* of the reply; 0 until there is one */
     const char *code; /* of a refusal, or NULL */
     void *state;      /* the handlers' own; it starts as zeros */
+    bool immutable;   /* set before a reply that anyone may see and cache for ever */
 
     /* The rest is this folder's. */
     struct MHD_Connection *handle;
