@@ -108,29 +108,36 @@ static int run_once(sqlite3_stmt *statement)
     return code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
-/* Sets *is_new for a database with nothing in it. */
-static nzk_status check_kind(bool *is_new, const nzk_session *session, nzk_error *error)
+static int read_number(int64_t *out, const nzk_session *session, const char *text)
 {
     sqlite3_stmt *statement = NULL;
-    int code = sqlite3_prepare_v2(session->database,
-                                  "SELECT application_id, user_version,"
-                                  " (SELECT count(*) FROM sqlite_master)"
-                                  " FROM pragma_application_id, pragma_user_version",
-                                  -1, &statement, NULL);
-    if (code == SQLITE_OK)
-        code = sqlite3_step(statement);
-    int64_t values[3] = {0};
-    for (int i = 0; code == SQLITE_ROW && i < 3; i++)
-        values[i] = sqlite3_column_int64(statement, i);
+    int code = sqlite3_prepare_v2(session->database, text, -1, &statement, NULL);
+    if (code == SQLITE_OK && (code = sqlite3_step(statement)) == SQLITE_ROW) {
+        *out = sqlite3_column_int64(statement, 0);
+        code = SQLITE_OK;
+    }
     sqlite3_finalize(statement);
-    if (code != SQLITE_ROW)
+    return code;
+}
+
+/* Sets *is_new for a database with nothing in it. Call it in a transaction. The two pragmas parse
+ * no table, so a later session is named as such even if this SQLite cannot parse its tables. */
+static nzk_status check_kind(bool *is_new, const nzk_session *session, nzk_error *error)
+{
+    int64_t program = 0, format = 0, tables = 0;
+    int code = read_number(&program, session, "PRAGMA application_id");
+    if (code == SQLITE_OK)
+        code = read_number(&format, session, "PRAGMA user_version");
+    if (code == SQLITE_OK && program == 0)
+        code = read_number(&tables, session, "SELECT count(*) FROM sqlite_master");
+    if (code != SQLITE_OK)
         return explain(session, code, error);
-    *is_new = values[0] == 0 && values[1] == 0 && values[2] == 0;
-    if (!*is_new && values[0] != APPLICATION_ID)
+    *is_new = program == 0 && format == 0 && tables == 0;
+    if (!*is_new && program != APPLICATION_ID)
         return explain(session, SQLITE_NOTADB, error);
-    if (values[1] <= SESSION_FORMAT)
+    if (format <= SESSION_FORMAT)
         return NZK_OK;
-    nzk_status status = nzk_format_too_new(error, (uint64_t)values[1], SESSION_FORMAT);
+    nzk_status status = nzk_format_too_new(error, (uint64_t)format, SESSION_FORMAT);
     nzk_error_prefix(error, "%s", session->path);
     return status;
 }
@@ -195,7 +202,10 @@ static nzk_status connect_to(nzk_session *session, const char *path, nzk_error *
 static nzk_status prepare(nzk_session *session, nzk_error *error)
 {
     bool is_new = false;
-    nzk_status status = check_kind(&is_new, session, error);
+    nzk_status status = explain(session, execute(session, "BEGIN"), error);
+    if (status == NZK_OK)
+        status = check_kind(&is_new, session, error);
+    (void)execute(session, "ROLLBACK");
     if (status != NZK_OK)
         return status;
     /* An empty file, as from mktemp or touch, may have any mode. */

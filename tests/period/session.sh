@@ -93,6 +93,8 @@ test_no_other_file_is_taken_for_a_session() {
     expect_error "policy.yaml is not a session" nzk audit log --policy policy.yaml --session policy.yaml
     expect_error "format 2" nzk audit log --policy policy.yaml --session session
     assert_equal "$(cat other policy.yaml session | cksum)" "$before"
+    sql session "PRAGMA writable_schema = ON; UPDATE sqlite_master SET sql = sql || ' OF TOMORROW'"
+    expect_error "format 2" nzk audit log --policy policy.yaml --session session
 }
 
 # These are the tables of format 1 as they were released. Never change them here.
