@@ -40,8 +40,9 @@ static const char *worth_keeping(const char *path, bool writes_archive)
 /* Other programs keep a file named `checkpoint` too, so only a log's own parts are spared. */
 static bool is_part_of_log(const char *folder, const char *name)
 {
-    static const char *const parts[] = {"archives", "cards", "checkpoint", "index", "lock",
-                                        "pending",  "runs",  "stamps",     "tile",  "verifier-key"};
+    static const char *const parts[] = {"archives", "cards", "checkpoint",  "format",
+                                        "index",    "lock",  "pending",     "runs",
+                                        "stamps",   "tile",  "verifier-key"};
     bool listed = false;
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         listed |= strcmp(name, parts[i]) == 0;

@@ -10,6 +10,7 @@ enum {
     NZK_ARCHIVE_FORMAT = 2, /* in manifest.yaml */
     NZK_CARD_FORMAT = 2,    /* in model/description.yaml; only a card with a sampling key has it */
     NZK_CHALLENGE_FORMAT = 1,
+    NZK_LOG_FORMAT = 1, /* of the folder, in its file `format`; a log with none has format 1 */
     NZK_OPENING_FORMAT = 2,
     NZK_TRUST_FORMAT = 1
 };

@@ -41,7 +41,7 @@ def from_decimal(text: str) -> int:
 
 def check_origin(origin: str) -> None:
     starts_well = re.match("[0-9A-Za-z]|[^\0-\x7f\ufeff]", origin)
-    is_word = not re.search(r"[\s+\0-\x1f\x7f]", origin) and len(origin.encode()) <= 255
+    is_word = not re.search(r"[\s+\0-\x1f]", origin) and len(origin.encode()) <= 255
     well_formed(starts_well and is_word, "a log's origin is malformed")
 
 
@@ -67,7 +67,7 @@ class LogKey:
 
 class Checkpoint:
     def __init__(self, note: str) -> None:
-        is_text = len(note.encode()) <= 128 * KIB and not re.search("[\0-\t\v-\x1f\x7f]", note)
+        is_text = len(note.encode()) <= 128 * KIB and not re.search("[\0-\t\v-\x1f]", note)
         well_formed(is_text, "the checkpoint is too large, or has a control character")
         text, _, signatures = note.rpartition("\n\n")
         lines, self.text = text.split("\n"), text.encode() + b"\n"

@@ -58,7 +58,9 @@ nzk_status nzk_log_disk_begin(nzk_log_disk *out, const char *folder, nzk_error *
     struct stat about;
     if (fstatat(out->root, "archives", &about, 0) == 0)
         out->private_mode |= about.st_mode & 0070;
-    return outcome(out, "lock", take_lock(out), error);
+    nzk_status status = outcome(out, "lock", take_lock(out), error);
+    /* A later version may have moved the log to its own format while this writer waited. */
+    return status == NZK_OK ? nzk_log_check_format(folder, error) : status;
 }
 
 void nzk_log_disk_end(nzk_log_disk *disk)

@@ -4,11 +4,15 @@
 #include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "formats/log/names.h"
 
 static const char index_name[] = "index/runs.sqlite";
+
+#define COVERED "covered (size INTEGER, root BLOB)"
+#define KEYS "keys (key INTEGER, entry INTEGER, PRIMARY KEY (key, entry)) WITHOUT ROWID"
 
 typedef struct {
     int64_t manifest, id;
@@ -52,17 +56,53 @@ static char *index_path(const nzk_log *log)
     return (char *)path.data;
 }
 
+/* SQLite opens these two without asking what they are, and a pipe would hold it for ever. */
+static bool has_odd_side_file(const char *path)
+{
+    static const char *const endings[] = {"-journal", "-wal"};
+    bool odd = false;
+    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
+        nzk_bytes name = {0};
+        struct stat about;
+        nzk_bytes_printf(&name, "%s%s", path, endings[i]);
+        odd |=
+            name.failed || (lstat((const char *)name.data, &about) == 0 && !S_ISREG(about.st_mode));
+        nzk_bytes_free(&name);
+    }
+    return odd;
+}
+
 static sqlite3 *open_index(const char *path, int flags)
 {
     sqlite3 *index = NULL;
-    if (path == NULL || sqlite3_open_v2(path, &index, flags, NULL) != SQLITE_OK) {
+    if (path == NULL || has_odd_side_file(path) ||
+        sqlite3_open_v2(path, &index, flags, NULL) != SQLITE_OK) {
         (void)sqlite3_close(index);
         return NULL;
     }
     (void)sqlite3_busy_timeout(index, 60000);
     (void)sqlite3_db_config(index, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
     (void)sqlite3_db_config(index, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+    (void)sqlite3_exec(index, "PRAGMA cell_size_check = ON", NULL, NULL, NULL);
     return index;
+}
+
+/* The file may be a provider's or a later version's. Other tables could make a query run code of
+ * their author's choice, or mean something else. */
+static bool has_own_tables(sqlite3 *index)
+{
+    static const char *const own[] = {"CREATE TABLE " COVERED, "CREATE TABLE " KEYS};
+    sqlite3_stmt *query = NULL;
+    bool same =
+        sqlite3_prepare_v2(index, "SELECT sql FROM sqlite_master", -1, &query, NULL) == SQLITE_OK;
+    for (size_t i = 0; same && i < sizeof own / sizeof *own; i++) {
+        const unsigned char *text =
+            sqlite3_step(query) == SQLITE_ROW ? sqlite3_column_text(query, 0) : NULL;
+        same = text != NULL && strcmp((const char *)text, own[i]) == 0;
+    }
+    same = same && sqlite3_step(query) == SQLITE_DONE;
+    (void)sqlite3_finalize(query);
+    return same;
 }
 
 static bool root_at(nzk_digest *out, nzk_log *log, uint64_t size)
@@ -131,6 +171,7 @@ nzk_status nzk_log_finder_open(nzk_log_finder **out, nzk_log *log, nzk_error *er
     bool usable =
         finder->index != NULL &&
         sqlite3_exec(finder->index, "BEGIN", NULL, NULL, NULL) == SQLITE_OK &&
+        has_own_tables(finder->index) &&
         sqlite3_prepare_v2(finder->index, "SELECT entry FROM keys WHERE key = ? ORDER BY entry", -1,
                            &finder->query, NULL) == SQLITE_OK;
     return read_tail(finder, usable ? covered(finder->index, log) : 0, error);
@@ -208,9 +249,8 @@ static int take_in(sqlite3 *index, nzk_log *log, uint64_t first, uint64_t end)
     bool good = root_at(&root, log, end) &&
                 sqlite3_exec(index,
                              "PRAGMA page_size = 1024; PRAGMA cache_size = -32768; BEGIN IMMEDIATE;"
-                             "CREATE TABLE IF NOT EXISTS covered (size INTEGER, root BLOB);"
-                             "CREATE TABLE IF NOT EXISTS keys (key INTEGER, entry INTEGER,"
-                             " PRIMARY KEY (key, entry)) WITHOUT ROWID;"
+                             "CREATE TABLE IF NOT EXISTS " COVERED ";"
+                             "CREATE TABLE IF NOT EXISTS " KEYS ";"
                              "DELETE FROM covered",
                              NULL, NULL, NULL) == SQLITE_OK &&
                 sqlite3_prepare_v2(index, "INSERT INTO keys VALUES (?, ?)", -1, &keyed, NULL) ==
@@ -254,7 +294,7 @@ void nzk_log_index_update(nzk_log *log, unsigned file_mode)
     if (path == NULL)
         return;
     sqlite3 *index = open_index(path, SQLITE_OPEN_READWRITE);
-    uint64_t first = index == NULL ? 0 : covered(index, log);
+    uint64_t first = index == NULL || !has_own_tables(index) ? 0 : covered(index, log);
     if (first == 0 || first > end) {
         (void)sqlite3_close(index);
         index = start_anew(path, file_mode);

@@ -2,7 +2,8 @@
  *
  * index/runs.sqlite maps 63 bits of each to the entries of all full bundles, so it is written once
  * in 256 entries, and the rest are read from the log. It is only a cache: every hit is checked
- * against the log, and without it the whole log is read. */
+ * against the log, and without it the whole log is read. A forged one can still hide an entry,
+ * so no audit uses it. */
 #ifndef NZK_FORMATS_LOG_FINDER_H
 #define NZK_FORMATS_LOG_FINDER_H
 

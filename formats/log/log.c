@@ -19,7 +19,9 @@ nzk_status nzk_log_read_checkpoint(nzk_log_head *out, nzk_bytes *note, const cha
     *note = (nzk_bytes){0};
     if (folder[0] == 0)
         return nzk_fail(error, NZK_BAD_INPUT, "the name of the log's folder is empty");
-    nzk_status status = nzk_log_read_file(note, folder, "checkpoint", NZK_LOG_MAX_NOTE, error);
+    nzk_status status = nzk_log_check_format(folder, error);
+    if (status == NZK_OK)
+        status = nzk_log_read_file(note, folder, "checkpoint", NZK_LOG_MAX_NOTE, error);
     if (status != NZK_OK)
         return status;
     if (note->data == NULL)

@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/log/lines.h"
+#include "formats/versions.h"
 #include "src/base/file.h"
 #include "src/base/hex.h"
 
@@ -115,6 +117,24 @@ bool nzk_log_has_file(const char *folder, const char *name)
     bool found = path != NULL && !is_absent(path);
     free(path);
     return found;
+}
+
+nzk_status nzk_log_check_format(const char *folder, nzk_error *error)
+{
+    nzk_bytes file;
+    nzk_status status = nzk_log_read_file(&file, folder, "format", 1 << 16, error);
+    if (file.data == NULL)
+        return status;
+    nzk_piece rest = {(const char *)file.data, file.size}, line;
+    uint64_t format = 0;
+    if (!nzk_piece_cut(&line, &rest, '\n') || !nzk_piece_number(&format, line) || format == 0)
+        status = nzk_fail(error, NZK_BAD_INPUT, "its first line is not the number of a format");
+    else if (format > NZK_LOG_FORMAT)
+        status = nzk_format_too_new(error, format, NZK_LOG_FORMAT);
+    if (status != NZK_OK)
+        nzk_error_prefix(error, "%s/format", folder);
+    nzk_bytes_free(&file);
+    return status;
 }
 
 static nzk_status list_open(DIR *stream, const char *path, nzk_log_lister *found, void *context,

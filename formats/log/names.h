@@ -35,6 +35,9 @@ nzk_status nzk_log_read_file(nzk_bytes *out, const char *folder, const char *nam
                              nzk_error *error);
 bool nzk_log_has_file(const char *folder, const char *name);
 
+/* NZK_BAD_INPUT if the folder is of a later format, which must be neither judged nor changed. */
+nzk_status nzk_log_check_format(const char *folder, nzk_error *error);
+
 /* Calls `found` with each name in the log's folder `part`, but "." and "..", until it fails. A
  * folder that is not there is empty. */
 typedef nzk_status nzk_log_lister(const char *name, void *context, nzk_error *error);

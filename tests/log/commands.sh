@@ -64,6 +64,18 @@ test_a_client_checks_any_copy_of_a_logged_answer() {
     assert_absent none.tlog-proof
 }
 
+# C2SP's signed-note forbids only the control characters below U+0020.
+test_both_verifiers_pass_over_a_witness_with_a_delete_in_its_name() {
+    python3 -c 'import yaml' 2>/dev/null || skip "python3-yaml is not installed"
+    expect 0 nzk log init log --origin $'acme\x7f' --key "$KEY"
+    add log "$FULL"
+    expect 0 nzk log prove log "$FULL" -o proof
+    printf '\xe2\x80\x94 witness\x7f AAAAAAAA\n' >>proof
+    local words=("$FULL" --model "$CARD" --layers 0 --log-proof proof --log-key "$KEY.pub")
+    expect 3 nzk verify "${words[@]}"
+    expect 3 python3 -B "$NZK_SOURCE/reference/verify.py" "${words[@]}"
+}
+
 test_adding_again_adds_nothing_and_brings_a_lost_file_back() {
     new_log log
     nzk repack "$FULL" --thin -o thin.nzk >/dev/null
@@ -108,6 +120,30 @@ test_mistakes_are_named_and_change_nothing() {
     assert_equal "$(size_of log)" 1
     rm log/checkpoint
     expect_error "not empty" nzk log init log --origin "$ORIGIN" --key "$KEY"
+}
+
+test_a_log_of_a_later_format_is_neither_judged_nor_changed() {
+    new_log log
+    echo 1 >log/format
+    add log "$FULL"
+    printf '2\nand whatever that format says\n' >log/format
+    touch log/pending/1.nzk
+    cp -r log before
+    echo "models: [{name: gpt2, card: $CARD}]" >policy.yaml
+    local words
+    while read -ra words; do
+        expect_error "log/format: this is format 2, which needs a newer nzk" nzk "${words[@]}"
+    done <<END
+log add log $OTHER --key $KEY
+log show log
+log prove log $FULL -o proof
+timestamp log --query -o log.tsq
+audit log --policy policy.yaml
+END
+    expect_error "is part of the log" nzk log prove log "$FULL" -o log/format
+    diff -r log before
+    echo two >log/format
+    expect_error "not the number of a format" nzk log show log
 }
 
 test_only_digests_are_public() {

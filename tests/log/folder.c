@@ -1,5 +1,6 @@
 /* A log's folder: its tiles at each size, damage to it, finding runs, and several writers. */
 #include <inttypes.h>
+#include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -237,6 +238,46 @@ static void a_run_is_found_with_all_its_entries(void **state)
     nzk_log_writer_close(writer);
 }
 
+static void assert_found_once(nzk_log *log)
+{
+    nzk_log_matches found;
+    assert_ok(nzk_log_find_id(&found, log, "bare-7", &error), &error);
+    assert_int_equal(found.count, 1);
+    nzk_log_matches_free(&found);
+}
+
+static void an_index_of_another_make_is_passed_over(void **state)
+{
+    (void)state;
+    const char *folder = log_of_size(256);
+    nzk_log *log = open_log(folder);
+    require(mkfifo(path_in(folder, "index/runs.sqlite-journal"), 0600) == 0);
+    assert_found_once(log);
+    require(unlink(path_in(folder, "index/runs.sqlite-journal")) == 0);
+    sqlite3 *index = NULL;
+    assert_int_equal(sqlite3_open(path_in(folder, "index/runs.sqlite"), &index), SQLITE_OK);
+    static const char other[] = "DROP TABLE keys; CREATE TABLE keys (key, entry AS (key + 1))";
+    assert_int_equal(sqlite3_exec(index, other, NULL, NULL, NULL), SQLITE_OK);
+    assert_int_equal(sqlite3_close(index), SQLITE_OK);
+    assert_found_once(log);
+    nzk_log_close(log);
+}
+
+/* The folder is looked at again under the lock, as a later version may have had it meanwhile. */
+static void an_open_writer_stops_at_a_later_format(void **state)
+{
+    (void)state;
+    const char *folder = new_log();
+    nzk_log_writer *writer = open_writer(folder);
+    test_write(path_in(folder, "format"), "2\n", 2);
+    nzk_bytes file = run_file(1, 0);
+    assert_fails(nzk_log_add(NULL, writer, file.data, file.size, &error), NZK_BAD_INPUT, &error,
+                 "newer nzk");
+    require(rmdir(path_in(folder, "cards")) == 0); /* so not even the card was written */
+    nzk_bytes_free(&file);
+    nzk_log_writer_close(writer);
+}
+
 static nzk_status list_stray(const char *path, void *context, nzk_error *unused)
 {
     (void)unused;
@@ -410,6 +451,8 @@ int main(void)
         cmocka_unit_test(a_log_extends_only_its_own_past),
         cmocka_unit_test(a_label_counts_only_if_the_entry_covers_it),
         cmocka_unit_test(a_run_is_found_with_all_its_entries),
+        cmocka_unit_test(an_index_of_another_make_is_passed_over),
+        cmocka_unit_test(an_open_writer_stops_at_a_later_format),
         cmocka_unit_test(a_stray_is_any_archive_that_no_entry_has),
         cmocka_unit_test(a_writer_that_lost_its_journal_too_signs_no_fork),
         cmocka_unit_test(only_the_checkpoint_and_tiles_are_given_out),

@@ -226,6 +226,26 @@ static void nothing_is_taken_from_the_extra_line_unchecked(void **state)
     nzk_bytes_free(&proof);
 }
 
+static void a_path_has_just_the_length_that_the_tree_gives(void **state)
+{
+    (void)state;
+    nzk_bytes proof = proof_of_entry(1), forged = {0};
+    nzk_log_proof parts;
+    assert_ok(nzk_log_proof_decode(&parts, proof.data, proof.size, &error), &error);
+    uint32_t due = parts.path.length;
+    for (parts.path.length = 0; parts.path.length <= NZK_LOG_MAX_PATH; parts.path.length++) {
+        forged.size = 0;
+        nzk_log_proof_encode(&forged, &parts);
+        assert_int_equal(check_proof(&forged, 1, 0, false),
+                         parts.path.length == due ? NZK_OK : NZK_REJECTED);
+    }
+    nzk_log_span spans[NZK_LOG_MAX_PATH];
+    assert_int_equal(nzk_log_inclusion_spans(spans, 0, UINT64_MAX), 64);
+    assert_int_equal(nzk_log_consistency_spans(spans, 3, UINT64_MAX), NZK_LOG_MAX_PATH);
+    nzk_bytes_free(&forged);
+    nzk_bytes_free(&proof);
+}
+
 static nzk_status read_kept(const char *text)
 {
     nzk_log_head head;
@@ -365,6 +385,7 @@ int main(void)
         cmocka_unit_test(a_key_is_read_in_both_spellings),
         cmocka_unit_test(any_copy_of_an_answer_fits_any_of_its_entries),
         cmocka_unit_test(nothing_is_taken_from_the_extra_line_unchecked),
+        cmocka_unit_test(a_path_has_just_the_length_that_the_tree_gives),
         cmocka_unit_test(a_pasted_text_loses_its_padding_and_no_signed_space),
         cmocka_unit_test(every_byte_of_a_proof_after_its_extra_line_matters),
         cmocka_unit_test(a_fork_is_shown_and_nothing_else_is),
