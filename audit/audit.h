@@ -82,7 +82,8 @@ typedef struct {
     /* Passed: from an authority under --tsa-ca. Skipped: its time and authority are only claimed.
      * Failed: it covers something else, or is damaged. */
     nzk_state state;
-    char time[32]; /* "2026-03-01T09:30:00Z"; empty if unreadable */
+    char time[32];       /* "2026-03-01T09:30:00Z"; empty if unreadable */
+    char existed_by[32]; /* that, plus the accuracy that the stamp states */
     char authority[NZK_AUDIT_NAME_MAX];
     nzk_error detail;
 } nzk_audit_stamp;

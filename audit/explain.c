@@ -103,8 +103,8 @@ static nzk_phrase say_time_stamps(const nzk_audit *audit, nzk_state state)
     for (size_t i = 0; i < audit->stamp_count; i++) {
         const nzk_audit_stamp *stamp = &audit->stamps[i];
         if (stamp->state == NZK_STATE_PASSED &&
-            (earliest[0] == 0 || strcmp(stamp->time, earliest) < 0))
-            earliest = stamp->time;
+            (earliest[0] == 0 || strcmp(stamp->existed_by, earliest) < 0))
+            earliest = stamp->existed_by;
     }
     return nzk_say("the manifest existed by %s", earliest);
 }

@@ -110,7 +110,8 @@ static void show_attestations(nzk_audit *audit, const nzk_case *item)
         stamp->detail = found->finding.cause;
         if (stamp->state == NZK_STATE_PASSED)
             nzk_error_set(&stamp->detail, "its authority is under the expected certificate");
-        (void)snprintf(stamp->time, sizeof stamp->time, "%s", found->stamp.time);
+        (void)snprintf(stamp->time, sizeof stamp->time, "%s", found->stamp.stated);
+        (void)snprintf(stamp->existed_by, sizeof stamp->existed_by, "%s", found->stamp.time);
         (void)snprintf(stamp->authority, sizeof stamp->authority, "%s", found->stamp.authority);
     }
 }

@@ -18,8 +18,8 @@ static nzk_status add_stamp(cli_outcome *outcome, nzk_archive *archive,
     nzk_timestamp stamp = {0};
     nzk_status status = nzk_timestamp_attach(&stamp, archive, reply_path, error);
     outcome->key = "time";
-    outcome->value = nzk_say("%s", stamp.time);
-    outcome->phrase = nzk_say("with a time stamp that claims %s", stamp.time);
+    outcome->value = nzk_say("%s", stamp.stated);
+    outcome->phrase = nzk_say("with a time stamp that claims %s", stamp.stated);
     return status;
 }
 

@@ -32,15 +32,48 @@ bool nzk_stamp_reply_is_for(const nzk_stamp_reply *reply, const nzk_bytes *text)
     return check_imprint(reply->info, text, NULL) == NZK_OK;
 }
 
-static nzk_status read_time(nzk_timestamp *out, time_t *seconds, const TS_TST_INFO *info,
+/* RFC 3161, section 2.4.2: the stamp was made by its time plus its accuracy. Parts of a second are
+ * dropped from both, and an accuracy that is negative or too large bounds nothing. */
+static time_t add_accuracy(time_t stated, TS_TST_INFO *info)
+{
+    const int64_t end_of_9999 = 253402300799;
+    const TS_ACCURACY *accuracy = TS_TST_INFO_get_accuracy(info);
+    const ASN1_INTEGER *whole = accuracy != NULL ? TS_ACCURACY_get_seconds(accuracy) : NULL;
+    int64_t seconds = 0;
+    if (whole != NULL && (ASN1_INTEGER_get_int64(&seconds, whole) != 1 || seconds < 0 ||
+                          seconds > end_of_9999 - stated))
+        return (time_t)end_of_9999;
+    return stated + seconds;
+}
+
+static nzk_status read_time(nzk_timestamp *out, time_t *seconds, TS_TST_INFO *info,
                             nzk_error *error)
 {
+    static const char form[] = "%Y-%m-%dT%H:%M:%SZ";
     struct tm parts = {0};
     if (!ASN1_TIME_to_tm(TS_TST_INFO_get_time(info), &parts) ||
-        strftime(out->time, sizeof out->time, "%Y-%m-%dT%H:%M:%SZ", &parts) == 0)
+        strftime(out->stated, sizeof out->stated, form, &parts) == 0)
         return nzk_fail(error, NZK_REJECTED, "the time stamp's time is malformed");
     *seconds = timegm(&parts);
+    time_t latest = add_accuracy(*seconds, info);
+    if (gmtime_r(&latest, &parts) == NULL ||
+        strftime(out->time, sizeof out->time, form, &parts) == 0)
+        return nzk_fail(error, NZK_SYSTEM, "this host cannot write the time stamp's time");
     return NZK_OK;
+}
+
+/* A critical extension may take back anything that the stamp says, and none is known here. */
+static nzk_status check_extensions(nzk_timestamp *stamp, TS_TST_INFO *info, nzk_error *error)
+{
+    int critical = TS_TST_INFO_get_ext_by_critical(info, 1, -1);
+    if (critical < 0)
+        return NZK_OK;
+    char name[80];
+    (void)OBJ_obj2txt(name, sizeof name,
+                      X509_EXTENSION_get_object(TS_TST_INFO_get_ext(info, critical)), 1);
+    stamp->trusted = false;
+    return nzk_fail(error, NZK_SYSTEM, "nzk cannot check the time stamp's critical extension %s",
+                    name);
 }
 
 nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
@@ -58,6 +91,8 @@ nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
     if (status == NZK_OK)
         status = nzk_stamp_check_signer(
             out, &decoded, when, authorities == NULL ? NULL : authorities->certificates, error);
+    if (status == NZK_OK && out->trusted)
+        status = check_extensions(out, decoded.info, error);
     nzk_stamp_reply_free(&decoded);
     ERR_clear_error();
     return status;

@@ -6,7 +6,8 @@
 #include "formats/archive.h"
 
 typedef struct {
-    char time[24];       /* "2031-05-17T09:30:00Z" */
+    char stated[24];     /* "2031-05-17T09:30:00Z" */
+    char time[24];       /* by which the text existed: that, plus the accuracy that it states */
     char authority[256]; /* the subject of its certificate; untrusted text, and may be empty */
     char expires[24];    /* if trusted: when the first certificate of its chain runs out */
     bool trusted;        /* if false, time and authority are only claims */
@@ -33,9 +34,10 @@ nzk_status nzk_timestamp_attach(nzk_timestamp *out, nzk_archive *archive, const 
                                 nzk_error *error);
 
 /* NZK_REJECTED if the reply does not decode, is not for these bytes of manifest.yaml or has a false
- * signature; NZK_SYSTEM if OpenSSL lacks an algorithm that it needs. Otherwise NZK_OK, and
- * `trusted` says whether its certificate led to one of the authorities at the time that it states;
- * if not, `error` says why. `authorities` may be NULL. */
+ * signature; NZK_SYSTEM if OpenSSL lacks an algorithm that it needs, or if only a critical
+ * extension keeps it from being trusted. Otherwise NZK_OK, and `trusted` says whether its
+ * certificate led to one of the authorities at the time that it states; if not, `error` says why.
+ * `authorities` may be NULL. */
 nzk_status nzk_timestamp_check(nzk_timestamp *out, const nzk_bytes *reply,
                                const nzk_bytes *manifest, const nzk_authorities *authorities,
                                nzk_error *error);

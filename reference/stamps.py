@@ -10,7 +10,7 @@ from documents import as_saved
 from notation import Malformed, Rejected, require
 from signatures import openssl, run_openssl
 
-SEQUENCE, FIRST_OPTION = 0x30, 0xA0
+BOOLEAN, SEQUENCE, FIRST_OPTION, EXTENSIONS = 0x01, 0x30, 0xA0, 0xA1
 SHA1, SHA256 = bytes.fromhex("2b0e03021a"), bytes.fromhex("608648016503040201")
 NIST_HASHES = {1: "sha256", 2: "sha384", 3: "sha512", 4: "sha224", 5: "sha512_224"}
 NIST_HASHES |= {6: "sha512_256", 7: "sha3_224", 8: "sha3_256", 9: "sha3_384", 10: "sha3_512"}
@@ -155,6 +155,10 @@ class Stamp:
         whole_seconds = re.sub(r"\.[0-9]+", "", time.content.decode())
         self.time = int(datetime.strptime(whole_seconds, "%Y%m%d%H%M%S%z").timestamp())
         self.names = [value.parts[0] for value in rest if value.tag == FIRST_OPTION]
+        extensions = [each for value in rest if value.tag == EXTENSIONS for each in value.parts]
+        self.has_critical = any(
+            each.parts[1].tag == BOOLEAN and any(each.parts[1].content) for each in extensions
+        )
 
     def signed(self, kind: bytes) -> list[Value]:
         return [v for a in self.attributes if a.parts[0].content == kind for v in a.parts[1].parts]
@@ -228,9 +232,12 @@ def check_stamp(reply: bytes, manifest: bytes, authorities: bytes | None) -> boo
     signer = stamp.find_signer(given)
     if signer is None or not authorities:
         return False
-    return (
+    trusted = (
         [value.content for value in stamp.signed(CONTENT_TYPE)] == [TST_INFO]
         and all(has_name(signer, name) for name in stamp.names)
         and stamp.signs_id_of(signer)
         and stamp.leads_to(signer, authorities, given)
     )
+    if trusted and stamp.has_critical:
+        raise Malformed("a time stamp has a critical extension")
+    return trusted

@@ -324,6 +324,7 @@ static void put_signatures(json_t **out, const nzk_audit *audit)
         const nzk_audit_stamp *stamp = &audit->stamps[i];
         json_t *each = json_object();
         put(&each, "time", text_if(stamp->time));
+        put(&each, "existed_by", text_if(stamp->existed_by));
         put(&each, "authority", text_if(stamp->authority));
         put(&each, "valid", validity_json(stamp->state));
         put(&each, "trusted", json_boolean(stamp->state == NZK_STATE_PASSED));

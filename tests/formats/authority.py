@@ -101,6 +101,8 @@ class Reply:
     signed_type: bytes = TST_INFO
     authority: bytes = b""
     days: int = 1
+    accuracy: bytes = b""
+    extension: bytes = b""
     false_signature: bool = False
     false_content: bool = False
 
@@ -112,7 +114,9 @@ class Reply:
             sequence(SHA256, der(4, hashlib.sha256(manifest).digest())),
             number(7),
             der(0x18, moment.encode()),
+            self.accuracy and sequence(self.accuracy),
             self.authority and der(0xA0, self.authority),
+            self.extension and der(0xA1, sequence(oid("2a0305"), self.extension)),
         )
 
     def attributes(self, info: bytes) -> bytes:
@@ -167,6 +171,10 @@ CASES = [
     ("key-id", Reply(by_key_id=True, also_carried=("server", "root")), "trusted", ""),
     ("own-name", Reply(authority=der(0xA4, name("clock", 0x13))), "trusted", ""),
     ("alternative-name", Reply(authority=der(0x82, b"clock.example")), "trusted", ""),
+    ("vague", Reply(accuracy=der(2, (3 * 86400).to_bytes(3, "big"))), "trusted", ""),
+    ("boundless", Reply(accuracy=der(2, b"\x7f" * 9)), "trusted", "existed by 9999-12-31"),
+    ("extension", Reply(extension=der(4)), "trusted", ""),
+    ("critical", Reply(extension=der(1, b"\xff") + der(4)), "unknown-chain", "extension 1.2.3.5"),
     ("other-name", Reply(authority=der(0xA4, name("Watch"))), "untrusted", "names an authority"),
     ("no-id", Reply(ids=()), "untrusted", "does not sign its certificate's id"),
     ("other-id", Reply(ids=("renewed", "tsa")), "untrusted", "another certificate"),

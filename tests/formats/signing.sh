@@ -58,6 +58,19 @@ for name, expected, *_ in map(str.split, Path("cases").read_text().splitlines())
 END
 }
 
+test_a_stamp_shows_no_more_than_its_accuracy_allows() {
+    need_command jq
+    local late='.time_stamps[0] | (.existed_by | fromdate) - (.time | fromdate)' stamp
+    for stamp in plain:0 vague:259200; do
+        expect 0 nzk timestamp "$PART" --attach "../${stamp%:*}.tsr" -o stamped.nzk
+        expect 3 nzk verify stamped.nzk "${AUDIT[@]}" --tsa-ca ../root.pem --json
+        assert_json "$late" "${stamp#*:}"
+    done
+    stamp=$(jq -r '.time_stamps[0].existed_by' <<<"$out")
+    expect 3 nzk verify stamped.nzk "${AUDIT[@]}" --tsa-ca ../root.pem
+    assert_contains "$out" "existed by $stamp"
+}
+
 test_a_bare_token_and_a_der_certificate_are_taken() {
     openssl ts -reply -in ../plain.tsr -token_out -out bare.tst 2>log
     openssl x509 -in ../root.pem -outform DER -out root.cer
