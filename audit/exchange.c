@@ -2,8 +2,10 @@
 
 #include <math.h>
 #include <string.h>
+#include <utf8proc.h>
 
 #include "src/base/hex.h"
+#include "src/base/text.h"
 #include "src/chat/chat.h"
 #include "src/chat/messages.h"
 #include "src/statement/labels.h"
@@ -303,6 +305,37 @@ static bool has_second_text(const json_t *choice)
            (member(choice, "message") != NULL && member(choice, "text") != NULL);
 }
 
+/* Whether the key is the word in other letters. Beyond ASCII, some parsers take the long s for an
+ * s, and the Turkish i's for an i. */
+static bool is_variant(const char *key, const char *word)
+{
+    if (strcmp(key, word) == 0)
+        return false;
+    size_t size = strlen(key), at = 0;
+    for (; at < size && *word != 0; word++) {
+        int32_t character;
+        at += nzk_utf8_next(&character, key + at, size - at);
+        if (utf8proc_tolower(utf8proc_toupper(character)) != *word)
+            return false;
+    }
+    return at == size && *word == 0;
+}
+
+/* A parser that ignores case, as Go's does, reads "Content" in the place of "content". */
+static nzk_status check_spelling(const json_t *part, nzk_error *error)
+{
+    static const char *const compared[] = {"id",    "choices", "message", "text",
+                                           "delta", "role",    "content", "finish_reason"};
+    json_t *object = (json_t *)part; /* as above */
+    for (void *at = json_object_iter(object); at != NULL; at = json_object_iter_next(object, at))
+        for (size_t i = 0; i < sizeof compared / sizeof *compared; i++)
+            if (is_variant(json_object_iter_key(at), compared[i]))
+                return nzk_fail(error, NZK_BAD_INPUT,
+                                "no proof covers \"%s\", which an application may read as \"%s\"",
+                                json_object_iter_key(at), compared[i]);
+    return NZK_OK;
+}
+
 nzk_status nzk_expect_response(nzk_expectations *expected, const json_t *response, nzk_error *error)
 {
     const json_t *choices = member(response, "choices"), *choice = json_array_get(choices, 0);
@@ -326,5 +359,9 @@ nzk_status nzk_expect_response(nzk_expectations *expected, const json_t *respons
         return nzk_fail(error, NZK_BAD_INPUT,
                         "the choice has more than one of \"message\", \"text\" and \"delta\", "
                         "and no proof covers a second text");
-    return nzk_id_check(expected->id, error);
+    const json_t *parts[] = {response, choice, message};
+    nzk_status status = nzk_id_check(expected->id, error);
+    for (size_t i = 0; status == NZK_OK && i < sizeof parts / sizeof(const json_t *); i++)
+        status = check_spelling(parts[i], error);
+    return status;
 }

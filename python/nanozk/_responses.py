@@ -8,6 +8,18 @@ def _as_dict(body: Any) -> dict[str, Any]:
     return dict(body if isinstance(body, Mapping) else body.model_dump())
 
 
+def _merge(parts: list[Any]) -> dict[str, Any]:
+    """All keys of the parts. An empty value, or the usual role, hides no other value."""
+    merged: dict[str, Any] = {}
+    for part in parts:
+        for key, value in part.items():
+            kept = merged.get(key)
+            usual = key == "role" and kept == "assistant"
+            if not kept or (usual and value):
+                merged[key] = value
+    return merged
+
+
 def _join(chunks: list[dict[str, Any]]) -> dict[str, Any]:
     """The response that a stream adds up to. What is no text is kept, for libnzk to refuse."""
     ids = {chunk.get("id") for chunk in chunks}
@@ -23,18 +35,18 @@ def _join(chunks: list[dict[str, Any]]) -> dict[str, Any]:
         raise ValueError("the chunks are not those of one stream with one choice")
     texts = [choice["text"] for choice in choices if choice.get("text") is not None]
     deltas = [choice["delta"] for choice in choices if choice.get("delta") is not None]
-    joined: dict[str, Any] = {}
+    if any(choice.get("message") is not None for choice in choices):
+        raise ValueError("a chunk has a message, which is no part of a stream")
+    # Of other keys only the names are kept, as libnzk refuses "Delta" or "Choices".
+    joined: dict[str, Any] = dict.fromkeys(_merge(choices))
     if choices:
         joined["finish_reason"] = choices[-1].get("finish_reason")
     if texts:
         joined["text"] = "".join(texts)
     if deltas or not texts:
-        parts = {
-            key: value for delta in deltas for key, value in delta.items() if value
-        }
         content = "".join(delta.get("content") or "" for delta in deltas)
-        joined["message"] = {**parts, "content": content}
-    return {"id": ids.pop(), "choices": [joined]}
+        joined["message"] = {**_merge(deltas), "content": content}
+    return {**dict.fromkeys(_merge(chunks)), "id": ids.pop(), "choices": [joined]}
 
 
 def as_response(response: Any) -> dict[str, Any]:

@@ -147,6 +147,12 @@ class Verifying(Case):
             (chunks, "unproved"),
             (chunks[:1], "rejected"),
             ([chunk("", tool_calls=[{"id": "x"}]), *chunks], "error"),
+            ([chunk("", role="assistant"), chunk("", role=None), *chunks], "unproved"),
+            ([chunk("", role="user"), chunk("", role="assistant"), *chunks], "error"),
+            ([chunk("", role="assistant"), chunk("", role="user"), *chunks], "error"),
+            ([chunk("", Content=""), *chunks], "error"),
+            ([{"id": "cmpl-2", "choices": [{"Delta": {}}]}, *chunks], "error"),
+            ([*chunks, {"id": "cmpl-2", "Choices": [{"text": "false"}]}], "error"),
         ):
             self.assert_verdict(
                 self.verifier.verify_receipt("receipts/2.nzk", self.request, stream),
@@ -169,6 +175,8 @@ class Verifying(Case):
             self.assert_verdict(verify([first], [forged]), "error", "second text")
         with self.assertRaises(ValueError):
             verify([first, rest])
+        with self.assertRaises(ValueError):
+            verify([first], [{**rest, "message": {"content": "false"}}])
         with self.assertRaises(ValueError):
             verify([{**first, "finish_reason": "length"}], [rest])
 

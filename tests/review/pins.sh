@@ -74,10 +74,17 @@ test_a_response_has_no_second_text() {
     local forged
     for forged in '{message: {content: .answer}, text: "false"}' '{message: {content: .answer}, text: ""}' \
         '{message: {content: .answer}, delta: {content: "false"}}' \
-        '{message: {content: .answer, reasoning: "false"}}' '{message: {content: .answer, role: "system"}}'; do
+        '{message: {content: .answer, reasoning: "false"}}' '{message: {content: .answer, role: "system"}}' \
+        '{message: {content: .answer, Content: ""}}' '{message: {content: .answer}, MESSAGE: {content: "false"}}' \
+        '{text: .answer, Text: "false"}' '{message: {content: .answer}, "me\u017fsage": {content: "false"}}' \
+        '{text: .answer, "f\u0130n\u0131sh_reason": "stop"}'; do
         respond "$forged"
         expect_error "no proof covers" verify_toy 1.nzk --receipt --response response.json
     done
+    respond '{text: .answer, Texts: "", Tex: ""}'
+    meets 1.nzk --response response.json
+    jq '.Choices = [{text: "false"}]' response.json >forged.json
+    expect_error 'no proof covers "Choices"' verify_toy 1.nzk --receipt --response forged.json
 }
 
 run_tests "$@"
