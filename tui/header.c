@@ -184,7 +184,11 @@ static bool draw_answer_verdict(const tui_console *console, tui_page *page,
     bool receipt = audit->receipt && audit->verdict == NZK_VERDICT_UNVERIFIED;
     bool proof_alone =
         answer->findings == 1U << NZK_FINDING_BAD_PROOF && audit->verdict == NZK_VERDICT_REJECTED;
-    if (!receipt && (answer->findings == 0 || proof_alone))
+    /* An answer has no finding of a missing signature until the period has checked it. */
+    bool undecided =
+        (answer->verdict == NZK_ANSWER_PENDING || answer->verdict == NZK_ANSWER_ERROR) &&
+        (audit->verdict == NZK_VERDICT_ACCEPTED || audit->verdict == NZK_VERDICT_PARTIAL);
+    if (!receipt && !undecided && (answer->findings == 0 || proof_alone))
         return false;
     tui_flow flow = tui_answer_badge(page, answer->verdict);
     flow.lines_left = lines - 2;

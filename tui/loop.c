@@ -94,6 +94,22 @@ static void tend_visit(tui_console *console)
     }
 }
 
+/* The views put the period's verdict beside the open file's words, so both must be of the same
+ * bytes. A row that has not been read has no digest, and no verdict either. */
+static void leave_changed_file(tui_console *console)
+{
+    const tui_visit *visit = console->visit;
+    if (visit == NULL || visit->period == NULL || !tui_visit_is_readable(visit))
+        return;
+    nzk_period_file file;
+    nzk_period_file_at(&file, visit->period, (uint32_t)visit->entry);
+    if (memcmp(&file.sha256, &(nzk_digest){0}, sizeof file.sha256) == 0 ||
+        memcmp(&file.sha256, &visit->audit->file_sha256, sizeof file.sha256) == 0)
+        return;
+    tui_console_close(console);
+    tui_say(console, TUI_CAUTION, "The file has changed since it was read: %s", file.path);
+}
+
 static void end_batch(tui_console *console)
 {
     tui_batch *batch = &console->catalog.verifying;
@@ -151,6 +167,7 @@ static void tend(tui_console *console)
     tui_visits_sweep(&console->closed, &console->catalog);
     if (console->visit != NULL)
         tend_visit(console);
+    leave_changed_file(console);
     tend_thread(console);
     if (console->bench != NULL)
         tend_period(console);

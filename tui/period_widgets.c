@@ -76,8 +76,9 @@ void tui_draw_note(tui_page *page, const nzk_answer *answer, int most_lines)
 
 void tui_draw_checkpoint(tui_page *page, const nzk_period_log *log)
 {
-    tui_flow flow = tui_fact(page, "Checkpoint", "%" PRIu64 " %s of %s, ", log->size,
-                             log->size == 1 ? "entry" : "entries", log->origin);
+    tui_flow flow = tui_fact(
+        page, "Checkpoint", "%" PRIu64 " %s%s%s, ", log->size, log->size == 1 ? "entry" : "entries",
+        log->signed_by_policy ? " of " : "", log->signed_by_policy ? log->origin : "");
     tui_flow_put(&flow, log->signed_by_policy ? TUI_GOOD : TUI_CAUTION,
                  log->signed_by_policy ? "signed by the policy's key"
                                        : "NOT signed by a key of the policy");
@@ -85,4 +86,7 @@ void tui_draw_checkpoint(tui_page *page, const nzk_period_log *log)
         tui_flow_print(&flow, TUI_PLAIN, "; it extends the one of %" PRIu64, log->since);
     if (!log->sound)
         tui_flow_put(&flow, TUI_BAD, "; REWRITTEN, as f explains");
+    /* Any other origin is a sentence of its writer's choice, so it comes after all of ours. */
+    if (!log->signed_by_policy)
+        tui_flow_print(&flow, TUI_PLAIN, "; it claims to be of \"%s\"", log->origin);
 }

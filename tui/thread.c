@@ -69,7 +69,8 @@ static void read_from_file(tui_turn *turn, const tui_thread *thread)
     if (turn->path == NULL)
         turn->path = tui_find_run(thread->auditor, &turn->run, thread->near);
     nzk_audit *audit = turn->path != NULL ? nzk_audit_open(thread->auditor, turn->path) : NULL;
-    if (audit != NULL && audit->statement != NULL) {
+    /* The file may have been replaced since the turn was checked. */
+    if (audit != NULL && audit->statement != NULL && same_run(&audit->run, &turn->run)) {
         turn->id = strdup(audit->statement->id);
         turn->question = question_of(audit);
         turn->answer = start_of(&audit->statement->answer);

@@ -136,6 +136,44 @@ test_an_honest_receipt_is_unproved_when_opened_too() {
     leave
 }
 
+test_a_file_is_not_accepted_before_the_policy_has_had_its_say() {
+    answer bare 'Nobody signed'
+    log=bare.nzk open --no-verify
+    see PAUSED $'bare [^\n]*pending'
+    press Enter
+    see 'Nobody signed' '0 +embedding'
+    press v
+    see '!VERIFYING' $'5 +head[^\n]*passed'
+    shows $'\n PENDING' '!ACCEPTED' || fail "$screen"
+    leave
+}
+
+test_a_swapped_file_does_not_borrow_the_verdict_of_its_row() {
+    mkdir folder
+    cp "$SCRATCH/good.nzk" folder/a.nzk
+    cp "$SCRATCH/good.nzk" folder/b.nzk
+    grep -v '^log:' "$POLICY" | sed -E "s#(card|key): #&$SCRATCH/#" >policy.yaml
+    log=folder POLICY=policy.yaml open
+    see '!VERIFYING' '1 accepted'
+    tee folder/a.nzk <"$SCRATCH/apple.nzk" >folder/b.nzk
+    press Enter
+    see 'Apple|has changed since'
+    shows 'has changed since' '!Prompt +Apple' || fail "$screen"
+    see '!VERIFYING' $'apple [^\n]*unproved' '!accepted'
+    leave
+}
+
+test_an_origin_cannot_say_that_it_is_signed() {
+    own_log
+    sed -i "1s/\$/, signed by the policy's key/" log/checkpoint
+    columns=200 open
+    see '!VERIFYING' '[0-9] finding'
+    press L
+    see Checkpoint
+    shows 'Checkpoint +7 entries, NOT signed by a key of the policy; REWRITTEN' || fail "$screen"
+    leave
+}
+
 test_a_model_outside_the_policy_is_never_shown_as_expected() {
     nzk-prover commit "$TOY_MODEL" -o cheap >/dev/null 2>&1
     nzk-prover prove "$TOY_MODEL" --key cheap.key --prompt Hi --max-tokens 1 -o cheap.nzk >/dev/null

@@ -99,6 +99,17 @@ test_a_missing_ancestor_is_named() {
     leave
 }
 
+test_a_swapped_file_lends_no_words_to_a_turn_that_passed() {
+    cp "$T/a-root.nzk" "$T/b-first.nzk" "$T/c-second.nzk" .
+    start nzk-console c-second.nzk --model "$CARD"
+    verdict ACCEPTED
+    cp "$T/d-left.nzk" b-first.nzk
+    press T
+    see '2  passed'
+    shows '!Left' "$(run_of "$T/b-first.nzk")" || fail "$screen"
+    leave
+}
+
 test_a_bad_ancestor_is_named_and_followed() {
     cp "$T/a-root.nzk" "$T/c-second.nzk" .
     alter "$T/b-first.nzk" b-first.nzk spoil proofs/002.bin
