@@ -210,6 +210,18 @@ static void no_rounding_maximum_or_cache_can_be_moved_across_a_cut(void **state)
     test_text_free(text);
 }
 
+/* The last block's two queries lie on either side of a band's end, so they are committed. */
+static void the_queries_of_several_bands_are_the_true_ones(void **state)
+{
+    (void)state;
+    use_projections(SIZE_MAX);
+    test_text *text = test_text_new(small_description(NZK_GPT2), 21);
+    test_text_answer(text, NZK_BAND_QUERIES, 2);
+    expect_caught(text, TEXT_LAST_BLOCK,
+                  (cheat){.tensor = "query", .change = raise_last, .rule = "query"});
+    test_text_free(text);
+}
+
 /* The first query's last cell is for a later position. */
 static void unmask_by_index(nzk_wide *cells, size_t rows, size_t columns)
 {
@@ -515,6 +527,34 @@ static void the_output_is_the_committed_one(void **state)
     test_text_free(text);
 }
 
+static bool half_verifies(const test_text *text, nzk_half half)
+{
+    test_group own;
+    test_claim_of(&own, text, TEXT_BLOCK, half);
+    return test_group_verifies(text, &own.group);
+}
+
+/* With limbs a rule ties the middle to its rows, and once it is projected, it is those rows. */
+static void both_halves_are_held_to_the_committed_middle(void **state)
+{
+    (void)state;
+    test_use_real_limits();
+    test_text *text = test_text_new(small_description(NZK_LLAMA), 21);
+    text->statement.split = true;
+    test_text_answer(text, PROMPT, ANSWER);
+    text->middles[TEXT_BLOCK].cells[0]++;
+    test_text_commit(text, &text->middles[TEXT_BLOCK], TEXT_BLOCK);
+    assert_false(half_verifies(text, NZK_ATTENTION_HALF));
+    assert_false(half_verifies(text, NZK_MLP_HALF));
+    forger_use((forgery){.dropped_rule = "output"});
+    bool succeeds = half_verifies(text, NZK_ATTENTION_HALF) && half_verifies(text, NZK_MLP_HALF);
+    forger_use((forgery){0});
+    assert_true(succeeds);
+    use_projections(SIZE_MAX);
+    assert_false(half_verifies(text, NZK_ATTENTION_HALF));
+    test_text_free(text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -522,6 +562,7 @@ int main(void)
         cmocka_unit_test(no_norm_of_a_head_or_an_update_can_be_moved),
         cmocka_unit_test(no_key_outside_the_window_gets_a_share),
         cmocka_unit_test(no_rounding_maximum_or_cache_can_be_moved_across_a_cut),
+        cmocka_unit_test(the_queries_of_several_bands_are_the_true_ones),
         cmocka_unit_test(a_masked_cell_has_no_share_and_no_flag),
         cmocka_unit_test(a_lower_score_cannot_be_the_maximum),
         cmocka_unit_test(only_quotients_are_projected_and_within_the_budget),
@@ -532,6 +573,7 @@ int main(void)
         cmocka_unit_test(every_weight_tensor_is_the_committed_one),
         cmocka_unit_test(the_input_is_the_committed_one),
         cmocka_unit_test(the_output_is_the_committed_one),
+        cmocka_unit_test(both_halves_are_held_to_the_committed_middle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

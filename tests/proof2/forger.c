@@ -47,8 +47,7 @@ const forger_challenge *forger_challenges(size_t *count)
     return challenges.items;
 }
 
-/* A range is dropped by making it as wide as can be, since a plain witness has only 64 bits. */
-static void drop_rule(nzk_relation *relation, const char *name)
+void forger_drop_rule(nzk_relation *relation, const char *name)
 {
     size_t kept = 0;
     for (size_t i = 0; i < relation->rule_count; i++) {
@@ -92,7 +91,7 @@ nzk_relation *__wrap_nzk_build_relation(nzk_arena *arena, const nzk_layer_claim 
             ? build_small(arena, claim, segment, knowledge)
             : __real_nzk_build_relation(arena, claim, segment, gadgets, knowledge);
     if (current.dropped_rule != NULL)
-        drop_rule(relation, current.dropped_rule);
+        forger_drop_rule(relation, current.dropped_rule);
     if (current.weaken_relation != NULL)
         current.weaken_relation(relation);
     return relation;

@@ -45,6 +45,9 @@ typedef struct {
 /* Applies to every proof that is made or read from now on. */
 void forger_use(forgery plan);
 
+/* A range is dropped by making it as wide as can be, since a plain witness has only 64 bits. */
+void forger_drop_rule(nzk_relation *relation, const char *name);
+
 /* A text of two positions, made on first use. The first call also leaves just one thread, so that
  * the wrapped functions are called in the order of the proof. */
 test_text *forger_text(void);

@@ -1,20 +1,22 @@
 /* The search for missing and idle rules in format 2, with each choice of gadgets and across cuts.
  * Every witness cell is changed in turn, a cache's too, and all that follows is recomputed, in its
  * own unit and the later ones. The mock prover must object, unless the cell is a reciprocal and the
- * output stays the same. Each rule must be the only one to object to some change. The real prover
- * then tries that cheat on the real verifier.
+ * output stays the same. Where one rule alone objects, the real prover tries that cheat on the real
+ * verifier. Each rule of the census must get such a cheat, or have one in another test, or follow
+ * from the other rules.
  *
- * NZK_TEST_FULL=1 takes every cell, tries each cheat in every setting and not just the first, and
- * shows that it succeeds once its rule is dropped. */
+ * NZK_TEST_DROP=1 also shows that each cheat succeeds once its rule is dropped. NZK_TEST_FULL=1
+ * does that too, takes every cell, and tries each cheat in every setting and not just the first. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/parallel.h"
 #include "tests/proof2/forger.h"
+#include "tests/rules/census.h"
+#include "tests/rules/excesses.h"
 
 enum {
     TENSORS_MAX = 1024,
-    RULES_MAX = 320,
-    NAME_SIZE = 48,
     QUICK_CELLS = 3,
     HUGE_PATTERN = 2 /* the real prover's cells cannot hold it, so its proof breaks more rules */
 };
@@ -27,8 +29,8 @@ typedef struct {
 } mutation;
 
 typedef struct {
-    char name[NAME_SIZE];
-    bool objected, objected_alone, tried;
+    const char *name;
+    bool tried;
     bool has_cheat; /* in this layer and setting */
     mutation cheat;
 } rule;
@@ -38,9 +40,10 @@ typedef struct {
     size_t tensors_seen, tensor_count, sizes[TENSORS_MAX]; /* of all the layer's units */
     bool changed_a_reciprocal;
     bool only_later_gadgets, later[TENSORS_MAX]; /* those that format 1's architectures lack */
-    rule rules[RULES_MAX], *objector;            /* of all layers and settings */
-    size_t rule_count;
-    bool several_objectors, full, every_cell;
+    census census;
+    rule rules[CENSUS_RULES_MAX], *objector; /* in the order of the census */
+    nzk_layer_kind layer;
+    bool several_objectors, full, drops, every_cell;
 } search;
 
 static bool ends_with(const char *name, const char *ending)
@@ -79,16 +82,13 @@ static void hear(void *context, const char *name, bool holds)
     search *state = context;
     if (holds && state->change.tensor < TENSORS_MAX)
         return;
-    rule *found = state->rules, *end = found + state->rule_count;
-    while (found < end && strcmp(found->name, name) != 0)
-        found++;
-    if (found == end) {
-        require(state->rule_count++ < RULES_MAX && strlen(name) < NAME_SIZE);
-        memcpy(found->name, name, strlen(name) + 1);
-    }
+    size_t place = census_find(&state->census, state->layer, name);
+    if (place == state->census.count)
+        fail_msg("the census lacks %s", name);
     if (holds)
         return;
-    found->objected = true;
+    rule *found = &state->rules[place];
+    found->name = state->census.rules[place].name;
     state->several_objectors |= state->objector != NULL && state->objector != found;
     state->objector = found;
 }
@@ -113,12 +113,11 @@ static void try_change(search *state, const test_text *text, uint32_t layer, mut
                             shape.count * width * sizeof *output);
     }
     free(output);
-    if (objector == NULL || state->several_objectors)
+    if (objector == NULL || state->several_objectors || objector->has_cheat ||
+        change.pattern == HUGE_PATTERN)
         return;
-    if (!objector->has_cheat || objector->cheat.pattern == HUGE_PATTERN) {
-        objector->objected_alone = objector->has_cheat = true;
-        objector->cheat = change;
-    }
+    objector->has_cheat = true;
+    objector->cheat = change;
 }
 
 static void try_on_the_verifier(search *state, test_text *text, uint32_t layer, rule *own)
@@ -129,7 +128,7 @@ static void try_on_the_verifier(search *state, test_text *text, uint32_t layer, 
     state->tensors_seen = 0;
     if (test_cheat_verifies(text, layer, &tamper))
         fail_msg("the verifier accepts a cheat on %s", own->name);
-    if (!state->full || own->cheat.pattern == HUGE_PATTERN)
+    if (!state->drops)
         return;
     forger_use((forgery){.dropped_rule = own->name});
     bool succeeds = test_cheat_verifies(text, layer, &tamper);
@@ -141,6 +140,7 @@ static void try_on_the_verifier(search *state, test_text *text, uint32_t layer, 
 static void search_layer(search *state, test_text *text, uint32_t layer)
 {
     test_random random = {layer};
+    state->layer = nzk_layer_kind_of(&text->description, layer);
     state->tensor_count = TENSORS_MAX;
     try_change(state, text, layer, (mutation){TENSORS_MAX, 0, 0});
     require(state->objector == NULL && state->tensors_seen < TENSORS_MAX);
@@ -156,49 +156,26 @@ static void search_layer(search *state, test_text *text, uint32_t layer)
                 try_change(state, text, layer,
                            (mutation){tensor, all ? i : test_random_below(&random, size), pattern});
     }
-    for (rule *own = state->rules; own < state->rules + state->rule_count; own++) {
+    for (rule *own = state->rules; own < state->rules + state->census.count; own++) {
         if (own->has_cheat && (state->full || !own->tried))
             try_on_the_verifier(state, text, layer, own);
         own->has_cheat = false;
     }
 }
 
-/* The range of a quotient or of a product objects alone only to a value that wraps around the
- * field, or that really is outside its format. cheats.c tries the second kind, and other answers
- * for `lead`. */
-static bool is_size_limit(const char *name)
-{
-    static const char *const endings[] = {"norm.range",      "mean.range",
-                                          "energy.range",    "scale.range",
-                                          "square.range",    "maximum.range",
-                                          "middle.range",    "stream.range",
-                                          "attention.range", "gated.range",
-                                          "query.range",     "lead.range",
-                                          "key.range",       "softmax.overflow.range",
-                                          "input.range",     ".small",
-                                          "lead.sign"};
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
-        if (ends_with(name, endings[i]))
-            return true;
-    return false;
-}
-
 /* A block's units have two or three of the five positions. The last block's first has no output. */
-static void every_cell_is_fixed_and_every_rule_is_needed(void **unused)
+static void search_architectures(search *state)
 {
-    (void)unused;
     const nzk2_limits settings[] = {
         {.unit_load = 260, .certificate_load = SIZE_MAX, .projected_cells = SIZE_MAX},
         {.unit_load = 260, .certificate_load = SIZE_MAX},
         {.unit_load = 260}};
-    static search state;
-    state.full = getenv("NZK_TEST_FULL") != NULL;
     for (size_t setting = 0; setting < sizeof settings / sizeof *settings; setting++)
         for (nzk_architecture kind = 0; kind < NZK_ARCHITECTURE_COUNT; kind++) {
             /* These three have every gadget between them. */
-            if (!state.full && kind != NZK_GPT2 && kind != NZK_QWEN2 && kind != NZK_GEMMA3)
+            if (!state->full && kind != NZK_GPT2 && kind != NZK_QWEN2 && kind != NZK_GEMMA3)
                 continue;
-            if (!state.full && kind == NZK_GEMMA3 && setting == 1)
+            if (!state->full && kind == NZK_GEMMA3 && setting == 1)
                 continue;
             test_limits = settings[setting];
             test_limits.unit_load *= kind == NZK_GEMMA3 ? 2 : 1;
@@ -211,35 +188,32 @@ static void every_cell_is_fixed_and_every_rule_is_needed(void **unused)
             text->statement.private_prompt = kind == NZK_QWEN2;
             test_text_answer(text, 4, 2);
             /* Gemma adds a scaled embedding, and in its first block a window and four norms. */
-            state.only_later_gadgets = !state.full && kind == NZK_GEMMA3;
-            uint32_t end = state.only_later_gadgets ? TEXT_LAST_BLOCK : TEXT_LAYERS;
+            state->only_later_gadgets = !state->full && kind == NZK_GEMMA3;
+            uint32_t end = state->only_later_gadgets ? TEXT_LAST_BLOCK : TEXT_LAYERS;
             for (uint32_t layer = 0; layer < end; layer++)
-                search_layer(&state, text, layer);
+                search_layer(state, text, layer);
             test_text_free(text);
         }
-    for (const rule *own = state.rules; own < state.rules + state.rule_count; own++)
-        if (!own->objected || (!own->objected_alone && !is_size_limit(own->name)))
-            fail_msg("no cheat needs %s to stop it", own->name);
+    state->only_later_gadgets = false;
 }
 
-/* These object alone only to another answer, or to a change of several tensors at once.
- * tests/sampling/cheats.c has a cheat for each. */
-static bool needs_a_plan(const char *name)
+/* Only so coarse a stream leaves the embedding a remainder that is wide enough for a certificate.
+ */
+static void search_certified_embedding(search *state)
 {
-    static const char *const endings[] = {"threshold.range", "behind.range", "mass.overflow.range"};
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++)
-        if (ends_with(name, endings[i]))
-            return true;
-    return is_size_limit(name);
+    test_use_every_gadget(SIZE_MAX);
+    nzk_description description = small_description(NZK_GEMMA3);
+    description.formats[NZK_NUMBER_RESIDUAL].fraction = 10;
+    test_text *text = test_text_new(description, 11);
+    test_text_answer(text, 1, 1);
+    search_layer(state, text, TEXT_EMBEDDING);
+    test_text_free(text);
 }
 
 /* Every cell of the head, under top-k, top-p and both, with limbs and with certificates. */
-static void the_filters_fix_every_cell(void **unused)
+static void search_filters(search *state)
 {
-    (void)unused;
-    static search state;
-    state.full = getenv("NZK_TEST_FULL") != NULL;
-    state.every_cell = true;
+    state->every_cell = true;
     for (uint32_t setting = 0; setting < 6; setting++) {
         test_limits =
             (nzk2_limits){.unit_load = SIZE_MAX, .certificate_load = setting < 3 ? SIZE_MAX : 0};
@@ -249,19 +223,96 @@ static void the_filters_fix_every_cell(void **unused)
                                                   .top_k = setting % 3 != 0 ? 4 : 0,
                                                   .top_p = setting % 3 != 1 ? 999000 : 0};
         test_text_answer(text, 2, 2);
-        search_layer(&state, text, TEXT_HEAD);
+        search_layer(state, text, TEXT_HEAD);
         test_text_free(text);
     }
-    for (const rule *own = state.rules; own < state.rules + state.rule_count; own++)
-        if (!own->objected || (!own->objected_alone && !needs_a_plan(own->name)))
+    state->every_cell = false;
+}
+
+/* These object alone only to another answer, to a change of several tensors at once, or on a long
+ * text. */
+static bool has_planned_cheat(const census_rule *own)
+{
+    static const char *const names[] = {/* tests/proof2/cheats.c */
+                                        "query", "lead.range", "lead.sign",
+                                        /* tests/sampling/cheats.c */
+                                        "behind.range", "top-k.threshold.range",
+                                        "top-p.threshold.range", "mass.overflow.range",
+                                        /* tests/sampling/maximum.c */
+                                        "mass.maximum.range"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (strcmp(own->name, names[i]) == 0)
+            return true;
+    return false;
+}
+
+static bool is_part(const char *name, const char *tensor, size_t length, const char *part)
+{
+    return strncmp(name, tensor, length) == 0 && strcmp(name + length, part) == 0;
+}
+
+static bool has_excess(const census_rule *own)
+{
+    for (const excess *each = excesses; each < excesses + excess_count; each++) {
+        size_t length = strlen(each->tensor);
+        nzk_layer_kind layer = nzk_layer_kind_of(&(nzk_description){.blocks = 2}, each->layer);
+        if (layer == own->layer &&
+            (is_part(own->name, each->tensor, length, ".range") ||
+             (each->is_quotient && is_part(own->name, each->tensor, length, ".small"))))
+            return true;
+    }
+    return false;
+}
+
+/* A norm's scale and its square each have a range, and either follows from the other and the norm's
+ * inequalities: docs/security.md, "Rules that follow from others". So both must be there. */
+static bool is_implied(const census *all, const census_rule *own)
+{
+    static const char *const pair[] = {".scale.range", ".scale.square.range"};
+    for (size_t i = 0; i < 2; i++)
+        for (size_t k = 0; ends_with(own->name, pair[i]) && k < all->count; k++)
+            if (is_part(all->rules[k].name, own->name, strlen(own->name) - strlen(pair[i]),
+                        pair[1 - i]))
+                return true;
+    return false;
+}
+
+static void every_cell_is_fixed_and_every_rule_is_needed(void **unused)
+{
+    (void)unused;
+    static search state;
+    state.full = getenv("NZK_TEST_FULL") != NULL;
+    state.drops = state.full || getenv("NZK_TEST_DROP") != NULL;
+    census_take(&state.census);
+    search_architectures(&state);
+    search_certified_embedding(&state);
+    search_filters(&state);
+
+    size_t found = 0, too_large = 0, planned = 0, implied = 0;
+    for (size_t i = 0; i < state.census.count; i++) {
+        const census_rule *own = &state.census.rules[i];
+        if (state.rules[i].tried)
+            found++;
+        else if (has_excess(own))
+            too_large++;
+        else if (has_planned_cheat(own))
+            planned++;
+        else if (is_implied(&state.census, own))
+            implied++;
+        else
             fail_msg("no cheat needs %s to stop it", own->name);
+    }
+    print_message(
+        "Of %zu rules, %zu have a cheat here, %zu in tests/rules/sizes.c and %zu in other "
+        "tests, and %zu follow from others.\n",
+        state.census.count, found, too_large, planned, implied);
 }
 
 int main(void)
 {
+    nzk_threads_set(1); /* the units are tiny, and a second thread would only wait */
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_cell_is_fixed_and_every_rule_is_needed),
-        cmocka_unit_test(the_filters_fix_every_cell),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
