@@ -17,6 +17,13 @@ static bool names_model(const nzk_manifest *manifest, const nzk_provider *provid
     return memcmp(&manifest->model_id, &provider->key.card->id, sizeof(nzk_digest)) == 0;
 }
 
+/* Nothing binds the text in an opening, so only its tokens say what the archive answers. */
+static bool opens_to_prompt(const nzk_prompt_opening *opening, const nzk_job *job)
+{
+    return same_bytes(opening->tokens, opening->length * sizeof *opening->tokens,
+                      job->prompt.tokens, job->prompt.length * sizeof *opening->tokens);
+}
+
 /* `job` has just been started. */
 static bool same_request(const nzk_statement *statement, const nzk_prompt_opening *opening,
                          const nzk_job *job)
@@ -24,6 +31,7 @@ static bool same_request(const nzk_statement *statement, const nzk_prompt_openin
     const nzk_statement *asked = &job->archive.manifest.statement;
     const nzk_bytes *text = statement->private_prompt ? &opening->prompt : &statement->prompt;
     return nzk_settings_equal(&statement->settings, &asked->settings) &&
+           (!statement->private_prompt || opens_to_prompt(opening, job)) &&
            same_bytes(text->data, text->size, job->prompt.prompt.data, job->prompt.prompt.size) &&
            nzk_chat_equal(statement->private_prompt ? &opening->chat : &statement->chat,
                           &job->prompt.chat) &&

@@ -84,6 +84,15 @@ test_lists_as_people_save_them() {
     done
 }
 
+# Nothing binds the text in an opening, so only its tokens say which request an archive answers.
+test_an_edited_opening_does_not_pass_for_another_request() {
+    echo '{"id": "a", "prompt": "KING", "max_tokens": 1}' >list
+    expect 0 prove_toy --requests list --private-prompt openings --defer -o out
+    sed -i s/KING/KONG/ list openings/*
+    expect_error "for another model, prompt or setting" \
+        prove_toy --requests list --private-prompt openings --defer -o out
+}
+
 test_private_prompts_get_a_folder_of_openings() {
     echo '{"id": "a", "prompt": "Swordfish", "max_tokens": 1}' >list
     expect 0 prove_toy --requests list --private-prompt openings --thin -o out
