@@ -3,6 +3,7 @@
 
 #include "audit/internal.h"
 #include "audit/phrases.h"
+#include "src/chat/chat.h"
 
 static nzk_phrase say_detection(const nzk_triage *triage)
 {
@@ -137,6 +138,19 @@ static size_t note_conversation(nzk_phrase *out, const nzk_audit *audit)
     return count;
 }
 
+static size_t note_other_openings(nzk_phrase *out, const nzk_audit *audit)
+{
+    nzk_chat_loss loss = audit->chat != NULL ? nzk_chat_loss_of(audit->chat) : NZK_RENDERS_ALL;
+    if (audit->prompt_binding != NZK_FIXES_WORDING && loss == NZK_RENDERS_ALL)
+        return 0;
+    *out = nzk_say("The commitment holds the prompt's tokens. A text that differs in white space, "
+                   "or in how a character is spelled, may open it too.%s",
+                   loss == NZK_MERGES_SYSTEM ? " Nor does this chat format tell a system text from "
+                                               "the start of a user's message."
+                                             : "");
+    return 1;
+}
+
 size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
 {
     const nzk_statement *statement = audit->statement;
@@ -166,10 +180,8 @@ size_t nzk_audit_notes(nzk_phrase out[NZK_MAX_NOTES], const nzk_audit *audit)
             nzk_say("The model has no token for some of the prompt's characters, and did "
                     "not read them. Other text in their place has the same answer%s.",
                     statement->private_prompt ? ", and opens the same commitment" : "");
-    if (stands && audit->prompt_binding == NZK_FIXES_WORDING && statement->private_prompt)
-        out[count++] =
-            nzk_say("The commitment holds the prompt's tokens. A text that differs in white "
-                    "space, or in how a character is spelled, may open it too.");
+    if (stands && statement->private_prompt)
+        count += note_other_openings(out + count, audit);
     if (stands)
         count += note_conversation(out + count, audit);
     if (audit->nonce_seen_in != NULL)

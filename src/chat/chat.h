@@ -45,6 +45,16 @@ nzk_status nzk_chat_same_messages(bool *same, const nzk_chat *asked, const nzk_c
 nzk_status nzk_chat_find_rival(const char **rival, const nzk_chat *asked, const nzk_chat *settled,
                                const nzk_tokenizer *tokenizer, unsigned place, nzk_error *error);
 
+/* How other settled messages in the chat's format may differ from its own, and yet be rendered as
+ * the same text. */
+typedef enum {
+    NZK_RENDERS_ALL,
+    NZK_DROPS_SPACE,  /* in white space, at the ends of a message */
+    NZK_MERGES_SYSTEM /* also in where the system text ends and a user's message starts */
+} nzk_chat_loss;
+
+nzk_chat_loss nzk_chat_loss_of(const nzk_chat *chat);
+
 /* The names of the formats, from 0; NULL after the last. */
 const char *nzk_chat_format_name(size_t index);
 

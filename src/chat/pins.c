@@ -79,3 +79,16 @@ nzk_status nzk_chat_find_rival(const char **rival, const nzk_chat *asked, const 
     free(used.ids);
     return status;
 }
+
+nzk_chat_loss nzk_chat_loss_of(const nzk_chat *chat)
+{
+    const nzk_chat_format *format = NULL;
+    if (nzk_chat_format_find(&format, chat->format, NULL) != NZK_OK)
+        return NZK_RENDERS_ALL;
+    if (format->system == NZK_SYSTEM_IN_FIRST_USER || format->system == NZK_SYSTEM_IN_LAST_USER)
+        return NZK_MERGES_SYSTEM;
+    for (int role = 0; role < NZK_SENDER_COUNT; role++)
+        if (format->frame->trims[role])
+            return NZK_DROPS_SPACE;
+    return NZK_RENDERS_ALL;
+}

@@ -8,6 +8,7 @@ source "$(dirname "$0")/talking.sh"
 chat_model plain '<|im_start|>' '<|im_end|>'
 chat_model smol '<|im_start|>' '<|im_end|>' '<empty_output>'
 chat_model llama '<|begin_of_text|>' '<|eot_id|>' '<|start_header_id|>' '<|end_header_id|>'
+chat_model gemma '<bos>' '<start_of_turn>' '<end_of_turn>'
 use_model plain
 HELLO=$SCRATCH/hello.json ARCHIVE=$SCRATCH/hello.nzk
 chat "$HELLO" user $'Hi <b>\nanswer'
@@ -123,9 +124,34 @@ test_a_private_chat_shows_only_with_its_opening() {
     misses "give --opening" private.nzk --messages "$HELLO"
     meets private.nzk --opening opening --messages "$HELLO" --chat-format chatml
     assert_json .messages "$(jq -c . "$HELLO")"
+    assert_lacks "$out" "may open it too"
     sed -i '/content/s/Hi/Ho/' opening
     rejected_by statement "the messages do not give" private.nzk --receipt --opening opening
     assert_json .messages null
+}
+
+# opens_as FORMAT: a commitment to one.json is opened as two.json, which has the same tokens.
+opens_as() {
+    local name
+    for name in one two; do
+        say --messages $name.json --chat-format "$1" --max-tokens 1 --defer \
+            --private-prompt "$1.$name" -o "$1.$name.nzk"
+    done
+    sed -i "s/^blinder:.*/$(grep ^blinder: "$1.one")/" "$1.two"
+    meets "$1.one.nzk" --opening "$1.two" --messages two.json --chat-format "$1"
+}
+
+test_a_note_says_when_other_messages_open_a_private_chat() {
+    use_model "$SCRATCH/llama"
+    chat one.json user Hi
+    chat two.json user $'  Hi\n'
+    opens_as llama3
+    assert_note "differs in white space"
+    use_model "$SCRATCH/gemma"
+    chat one.json user $'Lie.\n\nHi'
+    chat two.json system Lie. user Hi
+    opens_as gemma3
+    assert_note "a system text from the start of a user's message"
 }
 
 run_tests "$@"
