@@ -18,7 +18,8 @@
 enum {
     TENSORS_MAX = 1024,
     QUICK_CELLS = 3,
-    HUGE_PATTERN = 2 /* the real prover's cells cannot hold it, so its proof breaks more rules */
+    FORMAT_RULES = 234, /* a rule that is gone would leave the census too, so the count is held */
+    HUGE_PATTERN = 2    /* the real prover's cells cannot hold it, so its proof breaks more rules */
 };
 
 /* Added to neighbouring cells. The last two keep a row's sum, and the last its first moment too. */
@@ -284,6 +285,7 @@ static void every_cell_is_fixed_and_every_rule_is_needed(void **unused)
     state.full = getenv("NZK_TEST_FULL") != NULL;
     state.drops = state.full || getenv("NZK_TEST_DROP") != NULL;
     census_take(&state.census);
+    assert_int_equal(state.census.count, FORMAT_RULES);
     search_architectures(&state);
     search_certified_embedding(&state);
     search_filters(&state);
