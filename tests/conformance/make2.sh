@@ -248,4 +248,5 @@ python3 "$here/forge2.py" set
 find set -type d -empty -delete # as git would
 echo '* -text -diff' >set/.gitattributes
 chmod -R u=rwX,go=rX set
+"$here/add2.sh" set
 mv set "$target"

@@ -3,6 +3,7 @@
 
 # serve SET LOG: SET has the model and the keys. Sets $url and $server.
 serve() {
+    : >listening # the loop below may look before the server has started
     nzk-prover serve "$1/keyed" --key "$1/keyed.key" --sign "$1/log.key" --log "$2" \
         --api-key-file "$1/api-keys" --chat-format chatml --listen 127.0.0.1:0 >listening &
     server=$!

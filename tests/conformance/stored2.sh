@@ -101,4 +101,55 @@ test_a_server_still_knows_who_asked() {
     stop_server
 }
 
+test_a_killed_server_still_makes_the_proof_that_it_owed() {
+    need_program nzk-prover
+    need_command curl
+    enter_copy
+    serve . waiting
+    trap 'kill $server 2>/dev/null || true' EXIT
+    local tries
+    # Nobody asks again, so only the stored queue can bring the second entry.
+    for ((tries = 0; tries < 2400; tries++)); do
+        [[ $(sed -n 2p waiting/checkpoint) == 1 ]] || break
+        sleep 0.1
+    done
+    assert_equal "$(sed -n 2p waiting/checkpoint)" 2
+    call client "/v1/archives/$(jq -r .id waiting-response.json)" -o proved.nzk
+    stop_server
+    expect 0 nzk verify proved.nzk --model keyed.card --response waiting-response.json
+}
+
+test_a_session_still_has_what_was_reviewed() {
+    enter_copy
+    expect 3 nzk audit log --policy policy.yaml --session reviewed-session --filter is:reviewed --json
+    assert_json .total 1
+}
+
+test_a_policy_with_every_key_still_means_the_same() {
+    enter_copy
+    expect 3 nzk audit log --policy every-key.yaml --from 2020-01-01 --filter model:tiny --json
+    assert_json '[.total, .counts.accepted, .counts.unproved, .findings]' '[5,1,4,[]]'
+    assert_json '.gaps[] | select(.kind == "stamped-dates") | .count' 5
+}
+
+test_an_archive_still_has_its_signature_and_stamp() {
+    enter_copy
+    local verify=(nzk verify stamped/archives/c.nzk --model gemma3.card --signer log.key.pub)
+    expect 0 "${verify[@]}" --tsa-ca stamped/authority.pem
+    expect 1 "${verify[@]}" --tsa-ca authority.pem
+}
+
+test_a_trust_store_still_has_its_cards_of_format_2() {
+    enter_copy
+    export XDG_CONFIG_HOME=$PWD/config
+    expect 0 nzk verify keyed.nzk gemma3.nzk --json
+    assert_json .trusted_as $'keyed é\ngemma'
+}
+
+test_a_fork_is_still_shown_by_its_evidence() {
+    enter_copy
+    expect 1 nzk log compare fork.evidence --log-key log.key.pub
+    expect 2 nzk log compare fork.evidence --log-key stranger.pub
+}
+
 run_tests "$@"
