@@ -15,7 +15,7 @@ check_PROGRAMS =
 dist_check_SCRIPTS =
 check_DATA =
 dist_man_MANS =
-EXTRA_DIST = LICENSE README.md docs/installing.md quickstart .clang-format .clang-tidy
+EXTRA_DIST = LICENSE README.md docs quickstart .ci .clang-format .clang-tidy tests/switch-off
 CLEANFILES =
 
 # libcore.a is src/ and formats/; libprover.a is prover/ and the proving half of src/.
@@ -44,6 +44,11 @@ AM_TESTS_ENVIRONMENT = export NZK_SOURCE='$(abs_top_srcdir)' NZK_BUILD='$(abs_to
 
 clean-local:
 	rm -rf test-cache
+
+# Whole folders are distributed, and Python leaves its caches in them.
+dist-hook:
+	find '$(distdir)' -type d -exec chmod u+w {} +
+	find '$(distdir)' -name __pycache__ -prune -exec rm -rf {} +
 
 # `make tidy` runs clang-tidy on every C file that is built, and `make src/base/hex.tidy` on one.
 tidy: $(patsubst %.c,%.tidy,$(filter %.c,$(sort $(SOURCES))))
