@@ -85,6 +85,14 @@ test_completion_offers_values() {
     assert_equal "$(offered nzk trust remove b)" 'big\ one\;'
     need_program nzk-prover
     assert_equal "$(offered nzk-prover prove --memory ac)" ""
+    assert_equal "$(offered nzk-prover serve --prove "")" "all none"
+    assert_equal "$(offered nzk-prover eval --windows a)" all
+    assert_equal "$(offered nzk-prover serve --api-key-file ac)" "acme one.nzk"
+    local option
+    for option in --listen --origin --timeout --max-body; do
+        assert_equal "$(offered nzk-prover serve "$option" ac)" ""
+    done
+    assert_equal "$(offered nzk-prover commit --end-token ac)$(offered nzk audit --filter ac)" ""
 }
 
 # check_choices OPTION COMMAND...: a wrong value's message lists the right ones.
