@@ -151,6 +151,9 @@ keys_in() {
         | "\($run): \($key)", (getpath($path) | values | "\($run): \($key) is \(type)")'
 }
 
+# The one correction: 1.0.0 called a stamp valid though it could not check it. That is now null.
+allow_unchecked_stamps() { sed -i '/^nzk verify stamped.nzk /!{/: time_stamps\.\[\]\.valid is boolean$/d}' "$1"; }
+
 # note COMMAND...: its exit code, and the keys of what it prints.
 note() {
     local code=0
@@ -210,6 +213,7 @@ test_its_json_keys_and_exit_codes_are_all_here() {
     (cd now && use_every_command) >now.txt
     # Only the batch with a bad line and the absent file fail, so the others did print their keys.
     assert_equal "$(grep -c ': exit 2$' before.txt)" 2
+    allow_unchecked_stamps before.txt
     lacks_none before.txt now.txt
     echo "$(sort -u before.txt | wc -l) keys, types and exit codes are as they were"
 }
@@ -223,6 +227,7 @@ test_its_conformance_cases_keep_their_keys_and_exit_codes() {
             while read -ra words; do PATH=$folder:$PATH note nzk verify "${words[@]}"; done >now.txt
         [[ $folder != "$old" ]] || mv now.txt before.txt
     done
+    allow_unchecked_stamps before.txt
     lacks_none before.txt now.txt
 }
 
