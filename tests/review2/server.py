@@ -10,7 +10,7 @@ from typing import Any
 sys.path[:0] = [str(Path(__file__).resolve().parents[2] / x) for x in ("tests/server", "python")]
 
 import nanozk  # noqa: E402
-from case import ALICE, BOB, BUILD, KEYS, LONG, PUBLIC_KEY, SHORT, Case, main, user  # noqa: E402
+from case import BUILD, KEYS, LONG, OTHER, OWNER, PUBLIC_KEY, SHORT, Case, main, user  # noqa: E402
 from harness import CHAT, COMPLETIONS, Server, receive, run, wait_for  # noqa: E402
 
 
@@ -43,7 +43,7 @@ class Requests(Case):
 
     def test_no_spelling_of_a_path_gives_anothers_words(self) -> None:
         server = self.serve(*KEYS)
-        reply = server.get(COMPLETIONS, SHORT, ALICE).json()
+        reply = server.get(COMPLETIONS, SHORT, OWNER).json()
         name, manifest = reply["id"], reply["nanozk"]["manifest"]
         for path in (
             "/tile/../archives/000.nzk",
@@ -57,7 +57,7 @@ class Requests(Case):
             "/v1/receipts/'%20OR%201=1--",
             "/v1/receipts/x%0d%0aSet-Cookie:%20a=b",
         ):
-            refusal = server.ask(path, key=BOB)
+            refusal = server.ask(path, key=OTHER)
             self.refused(refusal, 404)
             self.assertNotIn("Set-Cookie", refusal.headers)
         self.assertNotIn("Cookie", server.diary.read_text())

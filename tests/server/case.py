@@ -28,7 +28,7 @@ from harness import (
 BUILD = Path(os.environ.get("NZK_BUILD") or SOURCE / "build")
 SCRATCH = Path(tempfile.mkdtemp(prefix="nzk-test-"))
 SIGNER, PUBLIC_KEY = SCRATCH / "signer", SCRATCH / "signer.pub"
-OPERATOR, ALICE, BOB = "operator-4f1c9e", "alice-77d0b2", "bob-a93e58"
+OPERATOR, OWNER, OTHER = "operator-4f1c9e", "owner-77d0b2", "other-a93e58"
 KEYS: list[Word] = ["--api-key-file", SCRATCH / "api-keys"]
 NONCE = "000102030405060708090a0b0c0d0e0f"
 SHORT = {"prompt": "ROMEO:", "max_tokens": 3}
@@ -157,7 +157,7 @@ def main() -> NoReturn:
     os.environ["XDG_CONFIG_HOME"] = str(SCRATCH / "config")
     os.environ.setdefault("XDG_CACHE_HOME", str(BUILD / "test-cache"))
     run("nzk", "keygen", "-o", SIGNER)
-    (SCRATCH / "api-keys").write_text(f"{OPERATOR}\n{ALICE}\n{BOB}\n")
+    (SCRATCH / "api-keys").write_text(f"{OPERATOR}\n{OWNER}\n{OTHER}\n")
     loader, script, result = unittest.TestLoader(), sys.modules["__main__"], Result()
     names = sys.argv[1:]
     tests = (

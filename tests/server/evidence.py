@@ -5,7 +5,7 @@ import json
 import signal
 from typing import Any
 
-from case import ALICE, BOB, KEYS, OPERATOR, PUBLIC_KEY, SHORT, SIGNER, Case, main, user
+from case import KEYS, OPERATOR, OTHER, OWNER, PUBLIC_KEY, SHORT, SIGNER, Case, main, user
 from harness import CHAT, COMPLETIONS, Server, run, wait_for
 
 
@@ -61,64 +61,64 @@ class Evidence(Case):
 
     def test_evidence_is_for_its_key_and_the_operators_also_after_a_kill(self) -> None:
         server = self.serve(*KEYS)
-        body = server.get(COMPLETIONS, SHORT, ALICE).json()
-        name, challenge = body["id"], self.challenge(server, body["id"], ALICE)
+        body = server.get(COMPLETIONS, SHORT, OWNER).json()
+        name, challenge = body["id"], self.challenge(server, body["id"], OWNER)
         server.kill()
         server = self.serve(*KEYS)
-        unknown = server.ask("/v1/receipts/cmpl-" + "0" * 32, key=BOB)
+        unknown = server.ask("/v1/receipts/cmpl-" + "0" * 32, key=OTHER)
         self.refused(unknown, 404)
         for each in (name, body["nanozk"]["manifest"]):
             receipts = [f"/v1/receipts/{each}", f"/v1/receipts/{each}.tlog-proof"]
             for path in (*receipts, f"/v1/archives/{each}"):
-                self.assertEqual(server.ask(path, key=BOB).body, unknown.body)
+                self.assertEqual(server.ask(path, key=OTHER).body, unknown.body)
                 self.refused(server.ask(path), 401)
             for path in receipts:
                 self.assertEqual(
-                    server.get(path, key=ALICE).body, server.get(path, key=OPERATOR).body
+                    server.get(path, key=OWNER).body, server.get(path, key=OPERATOR).body
                 )
-        self.assertEqual(server.ask("/v1/challenges", challenge, BOB).body, unknown.body)
+        self.assertEqual(server.ask("/v1/challenges", challenge, OTHER).body, unknown.body)
         self.assertEqual(server.metric("nzk_proofs_waiting", OPERATOR), 0)
         for path in ("/tile/../archives/000.nzk", "/tile/%2e%2e/.server/ledger.sqlite", "/lock"):
             self.refused(server.ask(path, key=OPERATOR), 404)
         for file in self.log.rglob("*"):
-            self.assertFalse(file.is_file() and ALICE.encode() in file.read_bytes(), file)
+            self.assertFalse(file.is_file() and OWNER.encode() in file.read_bytes(), file)
 
     def test_after_a_change_of_model_old_receipts_are_given_and_not_proved(self) -> None:
         server = self.serve(*KEYS)
-        body = server.get(COMPLETIONS, SHORT, ALICE).json()
+        body = server.get(COMPLETIONS, SHORT, OWNER).json()
         server.stop()
         self.model = "odd"
         server = self.serve(*KEYS)
-        receipt = self.save("r.nzk", server.ask(f"/v1/receipts/{body['id']}?thin=0", key=ALICE))
+        receipt = self.save("r.nzk", server.ask(f"/v1/receipts/{body['id']}?thin=0", key=OWNER))
         report = json.loads(run("nzk", "inspect", receipt, "--json").stdout)
         self.assertEqual((report["model_id"], report["thin"]), (body["model"], False))
-        self.refused(server.ask(f"/v1/archives/{body['id']}", key=ALICE), 409)
+        self.refused(server.ask(f"/v1/archives/{body['id']}", key=OWNER), 409)
         server.stop()
         # Without its state, the server no longer knows whose the receipt is.
         server = self.serve(*KEYS, "--state", self.folder / "new")
         path = f"/v1/receipts/{body['nanozk']['manifest']}"
-        self.refused(server.ask(path, key=ALICE), 404)
+        self.refused(server.ask(path, key=OWNER), 404)
         server.get(path, key=OPERATOR)
 
     def test_keys_are_needed_and_can_be_changed_while_it_runs(self) -> None:
         keys = self.folder / "keys"
-        keys.write_text(f"\ufeff# ours\r\n {OPERATOR} \r\n\r\n{ALICE}")
+        keys.write_text(f"\ufeff# ours\r\n {OPERATOR} \r\n\r\n{OWNER}")
         server = self.serve("--api-key-file", keys)
-        for key in ("", ALICE[:-1], ALICE + "2", "# ours", BOB):
+        for key in ("", OWNER[:-1], OWNER + "2", "# ours", OTHER):
             self.refused(server.ask(COMPLETIONS, SHORT, key), 401)
         self.refused(server.ask("/v1/models", Authorization="Bearer "), 401)
-        self.refused(server.ask("/metrics", key=ALICE), 403)
+        self.refused(server.ask("/metrics", key=OWNER), 403)
         for path in ("/health", "/checkpoint"):
             server.get(path)
         server.get("/metrics", key=OPERATOR)
         keys.write_text("")
         server.signal(signal.SIGHUP)
         wait_for("a complaint", lambda: "stay as they were" in server.diary.read_text())
-        server.get("/v1/models", key=ALICE)
-        keys.write_text(f"{OPERATOR}\n{BOB}\n")
+        server.get("/v1/models", key=OWNER)
+        keys.write_text(f"{OPERATOR}\n{OTHER}\n")
         server.signal(signal.SIGHUP)
-        wait_for("the new key", lambda: server.ask("/v1/models", key=BOB).status == 200)
-        self.refused(server.ask("/v1/models", key=ALICE), 401)
+        wait_for("the new key", lambda: server.ask("/v1/models", key=OTHER).status == 200)
+        self.refused(server.ask("/v1/models", key=OWNER), 401)
 
     def test_without_keys_a_web_page_is_turned_away(self) -> None:
         server = self.serve()
@@ -130,22 +130,22 @@ class Evidence(Case):
     def test_a_challenge_is_answered_with_its_ancestors_and_only_for_a_logged_run(self) -> None:
         server = self.serve(*KEYS)
         messages: list[Any] = []
-        turn(server, messages, "Who?", ALICE)
-        challenge = self.challenge(server, turn(server, messages, "Why?", ALICE)["id"], ALICE)
+        turn(server, messages, "Who?", OWNER)
+        challenge = self.challenge(server, turn(server, messages, "Why?", OWNER)["id"], OWNER)
         for field, status in ((b"statement: ", 404), (b"chain: ", 400), (b"model_id: ", 400)):
             at = challenge.index(field) + len(field) + 5
             other = b"1" if challenge[at : at + 1] == b"0" else b"0"
             changed = challenge[:at] + other + challenge[at + 1 :]
-            self.refused(server.ask("/v1/challenges", changed, ALICE), status)
+            self.refused(server.ask("/v1/challenges", changed, OWNER), status)
         for junk in (b"", b"kind: challenge\n", (self.folder / "receipt.nzk").read_bytes()):
-            self.refused(server.ask("/v1/challenges", junk, ALICE), 400)
+            self.refused(server.ask("/v1/challenges", junk, OWNER), 400)
         self.assertEqual(server.metric("nzk_proofs_waiting", OPERATOR), 0)
 
-        taken = server.ask("/v1/challenges", challenge, ALICE)
+        taken = server.ask("/v1/challenges", challenge, OWNER)
         self.assertEqual((taken.status, taken.headers["Location"]), (202, taken.json()["url"]))
-        reply = self.save("reply.nzk", server.get(taken.json()["url"], key=ALICE))
+        reply = self.save("reply.nzk", server.get(taken.json()["url"], key=OWNER))
         (parent,) = taken.json()["ancestors"]
-        self.save("parent.nzk", server.ask(parent, key=ALICE))
+        self.save("parent.nzk", server.ask(parent, key=OWNER))
         (self.folder / "receipt.nzk").unlink()
         report = self.verify(reply, "--challenge", self.folder / "challenge")
         self.assertEqual(report["verdict"], "partial", report["reason"])
@@ -155,18 +155,18 @@ class Evidence(Case):
     def test_a_turn_finds_its_parent_also_after_a_restart(self) -> None:
         server = self.serve(*KEYS)
         messages: list[Any] = []
-        first = turn(server, messages, "Who?", ALICE)
-        second = turn(server, messages, "Why?", ALICE)
+        first = turn(server, messages, "Who?", OWNER)
+        second = turn(server, messages, "Why?", OWNER)
         self.assertEqual([reused(first), reused(second)], [0, first["usage"]["total_tokens"] - 1])
         self.assertGreater(server.metric("nzk_cache_bytes", OPERATOR), 0)
         server.kill()
         server = self.serve(*KEYS)
-        third = turn(server, messages, "So?", ALICE)
+        third = turn(server, messages, "So?", OWNER)
         hashes = [body["nanozk"]["manifest"] for body in (first, second)]
         self.assertEqual(third["nanozk"]["ancestors"], hashes)
-        archive = self.save("third.nzk", server.get(f"/v1/archives/{third['id']}", key=ALICE))
+        archive = self.save("third.nzk", server.get(f"/v1/archives/{third['id']}", key=OWNER))
         for each in hashes:
-            self.save(f"{each}.nzk", server.ask(f"/v1/archives/{each}?thin=1", key=ALICE))
+            self.save(f"{each}.nzk", server.ask(f"/v1/archives/{each}?thin=1", key=OWNER))
         (self.folder / "m.json").write_text(json.dumps(messages[:-1]))
         report = self.verify(archive, "--messages", self.folder / "m.json")
         self.assertEqual((report["verdict"], report["text"]), ("accepted", messages[-1]["content"]))
@@ -176,16 +176,16 @@ class Evidence(Case):
         server = self.serve(*KEYS)
         start = [{"role": "system", "content": "A long start, which many share. " * 3}]
         history: list[Any] = [*start]
-        turn(server, history, "A secret", ALICE, user="ann")
-        own = turn(server, [*history], "More", ALICE, user="ann")
+        turn(server, history, "A secret", OWNER, user="u1")
+        own = turn(server, [*history], "More", OWNER, user="u1")
         self.assertGreater(reused(own), 0)
-        for key, end_user in ((BOB, "ann"), (OPERATOR, "ann"), (ALICE, "ben"), (ALICE, None)):
+        for key, end_user in ((OTHER, "u1"), (OPERATOR, "u1"), (OWNER, "u2"), (OWNER, None)):
             other = turn(server, [*history], "More", key, user=end_user)
             self.assertEqual((reused(other), other["nanozk"]["ancestors"]), (0, []))
             self.assertEqual(other["choices"], own["choices"])
-        self.assertEqual(reused(turn(server, [*start], "Hello", ALICE, user="ann")), 0)
+        self.assertEqual(reused(turn(server, [*start], "Hello", OWNER, user="u1")), 0)
         history[-1]["content"] += " and more"
-        self.assertEqual(reused(turn(server, history, "More", ALICE, user="ann")), 0)
+        self.assertEqual(reused(turn(server, history, "More", OWNER, user="u1")), 0)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import socket
 import sqlite3
 import ssl
 
-from case import ALICE, BOB, KEYS, LONG, OPERATOR, SHORT, Case, main, user
+from case import KEYS, LONG, OPERATOR, OTHER, OWNER, SHORT, Case, main, user
 from harness import CHAT, COMPLETIONS, events_of, receive, run, wait_for
 
 
@@ -59,12 +59,12 @@ class Limits(Case):
     def test_a_full_queue_refuses_and_a_client_that_leaves_it_is_dropped(self) -> None:
         server = self.serve(*KEYS, "--parallel", 1, "--max-queue", 2)
         with self.log_held():
-            running = server.send(COMPLETIONS, SHORT, ALICE)
+            running = server.send(COMPLETIONS, SHORT, OWNER)
             server.wait_until("nzk_answers_running", 1, OPERATOR)
-            leaving = server.send(COMPLETIONS, SHORT, ALICE)
+            leaving = server.send(COMPLETIONS, SHORT, OWNER)
             server.wait_until("nzk_answers_waiting", 1, OPERATOR)
-            self.refused(server.ask(COMPLETIONS, SHORT, ALICE), 429)
-            staying = server.send(COMPLETIONS, SHORT, BOB)
+            self.refused(server.ask(COMPLETIONS, SHORT, OWNER), 429)
+            staying = server.send(COMPLETIONS, SHORT, OTHER)
             server.wait_until("nzk_answers_waiting", 2, OPERATOR)
             self.refused(server.ask(COMPLETIONS, SHORT, OPERATOR), 503)
             leaving.close()
@@ -94,10 +94,10 @@ class Limits(Case):
 
     def test_a_key_may_wait_for_only_so_many_proofs(self) -> None:
         server = self.serve(*KEYS, "--max-proofs", 1)
-        paths = [f"/v1/archives/{server.get(COMPLETIONS, SHORT, ALICE).json()['id']}" for _ in "ab"]
+        paths = [f"/v1/archives/{server.get(COMPLETIONS, SHORT, OWNER).json()['id']}" for _ in "ab"]
         with self.log_held():
-            self.assertEqual([server.ask(paths[0], key=ALICE).status for _ in "ab"], [202, 202])
-            self.refused(server.ask(paths[1], key=ALICE), 429)
+            self.assertEqual([server.ask(paths[0], key=OWNER).status for _ in "ab"], [202, 202])
+            self.refused(server.ask(paths[1], key=OWNER), 429)
             self.assertEqual(server.ask(paths[1], key=OPERATOR).status, 202)
 
     def test_a_connection_past_the_limit_gets_a_503(self) -> None:
@@ -148,8 +148,8 @@ class Limits(Case):
 
     def test_the_request_log_and_the_metrics_hold_no_words_and_no_key(self) -> None:
         server = self.serve(*KEYS)
-        name = server.get(COMPLETIONS, {"prompt": "Marmalade", "max_tokens": 2}, ALICE).json()["id"]
-        server.ask(COMPLETIONS, {"Marmalade": 1}, ALICE)
+        name = server.get(COMPLETIONS, {"prompt": "Marmalade", "max_tokens": 2}, OWNER).json()["id"]
+        server.ask(COMPLETIONS, {"Marmalade": 1}, OWNER)
         server.ask("/Marmalade?key=Marmalade", key="Marmalade")
         server.wait_until('nzk_requests_total{route="other",status="404"}', 1, OPERATOR)
         server.wait_until("nzk_answer_seconds_count", 1, OPERATOR)
@@ -158,7 +158,7 @@ class Limits(Case):
         for text in metrics.splitlines():
             self.assertRegex(text, r'^(# (HELP|TYPE) \w+ .+|\w+(\{(\w+="[^"]*",?)+\})? [0-9.]+)$')
         server.stop()
-        self.assertIsNone(re.search(f"Marmalade|{ALICE}", metrics + server.diary.read_text()))
+        self.assertIsNone(re.search(f"Marmalade|{OWNER}", metrics + server.diary.read_text()))
         (line,) = (each for each in self.requests_logged() if each.get("id") == name)
         self.assertEqual((line["status"], line["answer_tokens"], line["logged"]), (200, 2, True))
 

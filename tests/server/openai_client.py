@@ -8,7 +8,7 @@ import os
 import sys
 from typing import Any
 
-from case import ALICE, KEYS, NONCE, Case, main, user
+from case import KEYS, NONCE, OWNER, Case, main, user
 
 
 class Client(Case):
@@ -22,7 +22,7 @@ class Client(Case):
         # Strict, the package holds each reply to its types. It must not go through a proxy.
         client = openai.OpenAI(
             base_url=f"{server.url}/v1",
-            api_key=ALICE,
+            api_key=OWNER,
             max_retries=0,
             http_client=openai.DefaultHttpxClient(trust_env=False),
             _strict_response_validation=True,
@@ -38,7 +38,7 @@ class Client(Case):
         answer = raw.parse()
         text = answer.choices[0].message.content
         self.assertEqual(raw.headers["x-receipt-id"], answer.id)
-        stated = self.stated(server, answer.id, ALICE)
+        stated = self.stated(server, answer.id, OWNER)
         self.assertEqual((stated["text"], stated["nonce"]), (text, NONCE))
 
         usage = {"include_usage": True}

@@ -6,7 +6,7 @@ import os
 import sys
 from typing import Any
 
-from case import ALICE, BOB, BUILD, KEYS, PUBLIC_KEY, Case, main, user
+from case import BUILD, KEYS, OTHER, OWNER, PUBLIC_KEY, Case, main, user
 from harness import CHAT, SOURCE, run
 
 sys.path.insert(0, str(SOURCE / "python"))
@@ -29,7 +29,7 @@ class Package(Case):
 
     def test_a_second_turn_is_verified_with_the_first(self) -> None:
         first = {"messages": [user("Hi")], "max_tokens": 2}
-        said = self.server.get(CHAT, first, ALICE).json()["choices"][0]["message"]
+        said = self.server.get(CHAT, first, OWNER).json()["choices"][0]["message"]
         request: dict[str, Any] = {
             "messages": [user("Hi"), said, user("Go on")],
             "max_completion_tokens": 3,
@@ -40,8 +40,8 @@ class Package(Case):
             "stream": True,
             "stream_options": {"include_usage": True},
         }
-        chunks = self.server.get(CHAT, request, ALICE).events()[:-1]
-        provider = nanozk.Provider(self.url, ALICE)
+        chunks = self.server.get(CHAT, request, OWNER).events()[:-1]
+        provider = nanozk.Provider(self.url, OWNER)
         verifier = nanozk.Verifier(
             provider.fetch_card(self.model_id, self.folder / "card"),
             signer=PUBLIC_KEY,
@@ -56,7 +56,7 @@ class Package(Case):
         self.assertEqual((result.sampling, len(proof.ancestors)), ("pinned", 1))
         self.assertEqual(verifier.verify(proof, first).verdict, "rejected")
         with self.assertRaises(nanozk.ProviderError):
-            nanozk.Provider(self.url, BOB).fetch_receipt(chunks[0]["id"], self.folder)
+            nanozk.Provider(self.url, OTHER).fetch_receipt(chunks[0]["id"], self.folder)
 
     def test_the_example_prints_a_proved_answer(self) -> None:
         python = os.environ.get("NZK_TEST_PYTHON") or sys.executable
@@ -66,7 +66,7 @@ class Package(Case):
         example = SOURCE / "examples/ask_and_verify.py"
         self.assertLessEqual(len(example.read_text().splitlines()), 20)
         command = ["env", "-C", self.folder, f"PYTHONPATH={SOURCE / 'python'}"]
-        ask = [f"OPENAI_API_KEY={ALICE}", python, "-B", example, self.url, self.model_id]
+        ask = [f"OPENAI_API_KEY={OWNER}", python, "-B", example, self.url, self.model_id]
         words = [str(word) for word in (*command, *ask)]
         self.assertIn("layers is proved", run(*words, PUBLIC_KEY, "Hi").stdout)
 
