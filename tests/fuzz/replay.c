@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/parallel.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/support.h"
 
 enum {
-    MUTATIONS = 20,
-    MAX_TARGETS = 16
+    MAX_TARGETS = 64
 };
 
 /* In a buffer of its exact size, so that ASan sees a read past the end. */
@@ -31,7 +31,7 @@ static void replay_file(const fuzz_target *target, const char *path)
     if (run_exactly(target, input.data, input.size) != good)
         test_fail_at(__FILE__, __LINE__, "%s was %s", path, good ? "refused" : "accepted");
     test_random random = {input.size};
-    for (unsigned i = 0; i < MUTATIONS; i++) {
+    for (unsigned i = 0; i < target->mutations; i++) {
         size_t at = test_random_below(&random, input.size);
         uint8_t before = input.data[at];
         input.data[at] = (uint8_t)test_random_u64(&random);
@@ -56,6 +56,7 @@ static void replay_corpus(void **state)
 
 int main(void)
 {
+    nzk_threads_set(1);
     struct CMUnitTest tests[MAX_TARGETS];
     size_t count = 0;
     for (const fuzz_target *target = fuzz_targets; target->name != NULL; target++)

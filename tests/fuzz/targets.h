@@ -11,18 +11,21 @@
 typedef struct {
     const char *name;
     bool (*run)(const uint8_t *data, size_t size); /* true if the input was well formed */
+    unsigned mutations;
 } fuzz_target;
 
 /* Ends with a NULL name. */
 extern const fuzz_target fuzz_targets[];
 
-bool fuzz_log(const uint8_t *data, size_t size);
-bool fuzz_proof(const uint8_t *data, size_t size);
+#define TARGET(name, mutations) bool fuzz_##name(const uint8_t *data, size_t size);
+#include "tests/fuzz/target_table.h"
 
-static inline void fuzz_expect(bool property)
-{
-    if (!property)
-        abort();
-}
+_Noreturn void fuzz_broken(const char *file, int line, const char *what);
+
+#define fuzz_expect(property) ((property) ? (void)0 : fuzz_broken(__FILE__, __LINE__, #property))
+
+/* fuzz_must(call(&error), &error) shows the message if the call fails. */
+#define fuzz_must(call, error)                                                                     \
+    ((call) == NZK_OK ? (void)0 : fuzz_broken(__FILE__, __LINE__, (error)->message))
 
 #endif

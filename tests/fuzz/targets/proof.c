@@ -6,86 +6,12 @@
 #include "audit/verify/systems.h"
 #include "src/base/proof_memory.h"
 #include "src/proof2/plan.h"
-#include "tests/fuzz/targets.h"
+#include "tests/fuzz/small_claim.h"
 
 enum {
     MOST_CLAIMS = 4,
-    MOST_TOKENS = 6, /* of a prompt, and of an answer */
-    WORD = 32        /* bytes of a point or a scalar */
+    WORD = 32 /* bytes of a point or a scalar */
 };
-
-typedef struct {
-    const uint8_t *data;
-    size_t size;
-} input;
-
-/* From `least` to `most`; an input that has run out gives `least`. */
-static uint32_t choose(input *in, uint32_t least, uint32_t most)
-{
-    if (in->size == 0)
-        return least;
-    in->size--;
-    return least + *in->data++ % (most - least + 1);
-}
-
-static void choose_formats(nzk_description *out, input *in)
-{
-    nzk_description_default_formats(out);
-    for (uint32_t changes = choose(in, 0, 3); changes > 0; changes--) {
-        nzk_number number = choose(in, 0, NZK_NUMBER_COUNT - 1);
-        nzk_format least, most;
-        nzk_number_limits(&least, &most, number);
-        out->formats[number].fraction = choose(in, least.fraction, most.fraction);
-        out->formats[number].range = choose(in, least.range, most.range);
-    }
-}
-
-static void choose_variant(nzk_variant *out, input *in)
-{
-    out->activation = choose(in, 0, NZK_ACTIVATION_COUNT - 1);
-    out->attention_biases = choose(in, 0, 1);
-    out->parallel_residual = choose(in, 0, 1);
-    out->rotary_gain = choose(in, 0, 16) << NZK_ROTARY_GAIN_FRACTION;
-    out->window = choose(in, 0, 2 * MOST_TOKENS);
-    out->slides[0] = out->window > 0;
-    out->window_turns[0] = UINT64_MAX / 255 * choose(in, 0, 255);
-}
-
-static void choose_description(nzk_description *out, input *in)
-{
-    *out = (nzk_description){.blocks = 1, .context = 2 * MOST_TOKENS};
-    out->architecture = choose(in, 0, NZK_ARCHITECTURE_COUNT - 1);
-    out->width = choose(in, 2, 9);
-    out->hidden = choose(in, 1, 9);
-    out->kv_heads = choose(in, 1, 2);
-    out->heads = out->kv_heads * choose(in, 1, 3);
-    out->head_size = choose(in, 1, 6);
-    out->vocabulary = choose(in, 2, 80);
-    out->tied_head = choose(in, 0, 1);
-    out->epsilon = UINT64_C(1) << choose(in, 16, 44);
-    out->rotary_pairs = out->architecture == NZK_GPT2 ? 0 : choose(in, 1, 3);
-    for (uint32_t i = 0; i < out->rotary_pairs; i++)
-        out->rotary_turns[i] = UINT64_MAX / 255 * choose(in, 0, 255);
-    if (nzk_traits_of(out->architecture)->variants)
-        choose_variant(&out->variant, in);
-    choose_formats(out, in);
-}
-
-static void choose_statement(nzk_statement *out, uint32_t tokens[2 * MOST_TOKENS], input *in)
-{
-    static const uint32_t temperatures[] = {0, 1, 700000, NZK_TEMPERATURE_MAX};
-    *out = (nzk_statement){.answer_tokens = tokens + MOST_TOKENS};
-    out->private_prompt = choose(in, 0, 1);
-    out->prompt_tokens = out->private_prompt ? NULL : tokens;
-    out->split = choose(in, 0, 1);
-    out->prompt_length = choose(in, 1, MOST_TOKENS);
-    out->answer_length = choose(in, 1, MOST_TOKENS);
-    out->settings.max_tokens = out->answer_length;
-    out->settings.temperature = temperatures[choose(in, 0, 3)];
-    out->settings.nonce_size = (size_t)NZK_NONCE_MIN * choose(in, 0, 4);
-    for (size_t i = 0; i < (size_t)2 * MOST_TOKENS; i++)
-        tokens[i] = choose(in, 0, 255);
-}
 
 /* Bytes that decode both as a point and as a scalar. */
 static nzk_encoded_point either_word(const nzk_point *generators)
@@ -117,7 +43,7 @@ static bool decodes(const nzk_proof_system *system, const nzk_offered_proof *pro
 }
 
 static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
-                              const nzk_encoded_point *filler, input in)
+                              const nzk_encoded_point *filler, fuzz_input in)
 {
     const nzk_proof_system *system = nzk_proof_system_of(claims->statement->format);
     nzk_offered_proof offered = {claims, count, NULL, SIZE_MAX / 2, NZK_DEFAULT_PROOF_MIB};
@@ -133,7 +59,7 @@ static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
     fuzz_expect(proof != NULL);
     for (size_t at = 0; at < size; at += WORD)
         memcpy(proof + at, filler, WORD);
-    size_t start = (size_t)WORD * choose(&in, 0, 255) % size;
+    size_t start = (size_t)WORD * fuzz_choose(&in, 0, 255) % size;
     memcpy(proof + start, in.data, in.size < size - start ? in.size : size - start);
     offered = (nzk_offered_proof){claims, count, proof, size, NZK_DEFAULT_PROOF_MIB};
     bool good = decodes(system, &offered);
@@ -146,7 +72,7 @@ static bool decodes_laid_over(const nzk_layer_claim *claims, size_t count,
 /* Format 2's manifest holds the digest of a boundary's rows, which here are all the filler. */
 static void state_boundaries(nzk_layer_claim *claim, const nzk_encoded_point *filler)
 {
-    nzk_encoded_point rows[2 * MOST_TOKENS],
+    nzk_encoded_point rows[FUZZ_TOKENS],
         *stated[] = {&claim->input, &claim->middle, &claim->output};
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
         rows[i] = *filler;
@@ -159,7 +85,8 @@ static void state_boundaries(nzk_layer_claim *claim, const nzk_encoded_point *fi
 }
 
 /* The claim alone, and then all of its model's under a joint proof. */
-static bool decodes_in_format_2(nzk_layer_claim claim, const nzk_encoded_point *filler, input in)
+static bool decodes_in_format_2(nzk_layer_claim claim, const nzk_encoded_point *filler,
+                                fuzz_input in)
 {
     nzk_error error;
     if (nzk_claim_check(&claim, &error) != NZK_OK)
@@ -179,18 +106,20 @@ static bool decodes_in_format_2(nzk_layer_claim claim, const nzk_encoded_point *
     return decodes_laid_over(all, count, filler, in) && alone;
 }
 
-bool fuzz_proof(const uint8_t *data, size_t size)
+static bool decodes_for_choices(fuzz_input in, bool as_turn)
 {
-    input in = {data, size};
     nzk_description description;
     nzk_statement statement;
-    uint32_t tokens[2 * MOST_TOKENS];
+    uint32_t tokens[FUZZ_TOKENS];
     nzk_layer_claim claim = {.description = &description, .statement = &statement};
-    claim.layer = choose(&in, 0, 2);
-    claim.half = choose(&in, NZK_WHOLE, NZK_MLP_HALF);
-    bool identities = choose(&in, 0, 1);
-    choose_description(&description, &in);
-    choose_statement(&statement, tokens, &in);
+    claim.layer = fuzz_choose(&in, 0, 2);
+    claim.half = fuzz_choose(&in, NZK_WHOLE, NZK_MLP_HALF);
+    bool identities = fuzz_choose(&in, 0, 1);
+    nzk_ancestor ancestors[FUZZ_ANCESTORS];
+    fuzz_choose_description(&description, &in);
+    fuzz_choose_statement(&statement, tokens, &in);
+    if (as_turn)
+        fuzz_choose_turn(&statement, ancestors, &description, &in);
     nzk_error error;
     if (nzk_description_check(&description, &error) != NZK_OK)
         return false;
@@ -201,9 +130,25 @@ bool fuzz_proof(const uint8_t *data, size_t size)
     claim.weight_rows = generators.g;
     nzk_encoded_point filler = identities ? (nzk_encoded_point){0} : either_word(generators.g);
     claim.input = claim.middle = claim.output = statement.prompt_commitment = filler;
+    for (uint32_t i = 0; i < statement.ancestor_count; i++)
+        if (ancestors[i].private_length > 0)
+            ancestors[i].commitment = filler;
+    if (as_turn)
+        return decodes_in_format_2(claim, &filler, in);
     statement.format = 1;
     bool good = decodes_laid_over(&claim, 1, &filler, in) ||
                 description.architecture >= NZK_FORMAT1_ARCHITECTURES;
     statement.format = 2;
     return decodes_in_format_2(claim, &filler, in) && good;
+}
+
+/* In both formats. */
+bool fuzz_proof(const uint8_t *data, size_t size)
+{
+    return decodes_for_choices((fuzz_input){data, size}, false);
+}
+
+bool fuzz_turn(const uint8_t *data, size_t size)
+{
+    return decodes_for_choices((fuzz_input){data, size}, true);
 }

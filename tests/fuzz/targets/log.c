@@ -1,11 +1,9 @@
 /* Every parser of a log's files, on one input: each kind of file starts in its own way. */
-#include <string.h>
-
 #include "formats/log/fork.h"
 #include "formats/log/runs.h"
 #include "formats/log/stamp_files.h"
 #include "formats/log/tiles.h"
-#include "tests/fuzz/targets.h"
+#include "tests/fuzz/scene.h"
 
 /* The key that signed the corpus. */
 static nzk_log_key corpus_key(void)
@@ -99,4 +97,49 @@ bool fuzz_log(const uint8_t *data, size_t size)
     kinds += as_bundle(data, size);
     kinds += as_name(data, size);
     return kinds > 0;
+}
+
+/* A kept checkpoint against the set's log. Evidence of a fork must convince its checker. */
+static bool compare_with_log(const nzk_bytes *text, const nzk_log_key *key)
+{
+    static nzk_log *log;
+    nzk_error error;
+    if (log == NULL)
+        fuzz_must(nzk_log_open(&log, fuzz_stored("log").text, key, &error), &error);
+    nzk_log_head head;
+    nzk_bytes note = {0}, own = {0};
+    nzk_comparison found = {0};
+    fuzz_path path = fuzz_put("checkpoint", (fuzz_input){text->data, text->size});
+    bool good = nzk_checkpoint_read(&head, &note, path.text, key, &error) == NZK_OK;
+    nzk_log_note(&own, log);
+    if (good && nzk_log_compare(&found, &note, &own, key, &log, 1, &error) == NZK_OK) {
+        fuzz_expect((found.agreement == NZK_CHECKPOINTS_AGREE) ==
+                    (nzk_log_extends(log, &head, &error) == NZK_OK));
+        fuzz_expect(found.agreement != NZK_CHECKPOINTS_FORK ||
+                    as_fork(found.evidence.data, found.evidence.size, key));
+    }
+    nzk_bytes_free(&found.evidence);
+    nzk_bytes_free(&own);
+    nzk_bytes_free(&note);
+    return good;
+}
+
+/* The files that hold signed notes, with true signatures on whatever they say. */
+bool fuzz_note(const uint8_t *data, size_t size)
+{
+    static nzk_archive logged;
+    const nzk_log_key key = {.signer = fuzz_signing_key()->signer};
+    nzk_bytes text = fuzz_sign_notes((fuzz_input){data, size});
+    nzk_stamped stamped;
+    nzk_logged shown;
+    nzk_error error;
+    if (logged.file_size == 0)
+        fuzz_must(nzk_archive_read(&logged, fuzz_stored("logged/c.nzk").text, &error), &error);
+    bool good = compare_with_log(&text, &key);
+    good |= as_fork(text.data, text.size, &key);
+    good |= nzk_stamped_decode(&stamped, text.data, text.size, &key, &error) == NZK_OK;
+    if (nzk_log_proof_check(&shown, text.data, text.size, &key, &logged, &error) == NZK_OK)
+        fuzz_expect(good && shown.index < shown.checkpoint.size && !shown.covers_proofs);
+    nzk_bytes_free(&text);
+    return good;
 }

@@ -1,0 +1,44 @@
+format: 2
+model_id: b08d474f88c6b14b783f86166085782a74232ff8ab9788f7ebd22d31036324da
+statement:
+  prompt: "ab e"
+  prompt_tokens: [7, 5, 0, 5, 1]
+  answer: "    "
+  answer_tokens: [5, 5, 5, 5]
+  max_tokens: 8
+  temperature: 0
+  stop: stop-string
+  split: false
+  salt: d9524d1aa05aaa6b9e9419e730f70746b3edf66bf5ec46fb8e434759f0269b24
+  claimed_time: "2026-12-24T21:48:04Z"
+  stop_strings:
+    - "    "
+    - "zz"
+output_blinder: 46c707d50ded04d88d59b11f072de6f1b28d9b31624c40db5336d015043a341b
+layers:
+  - index: 0
+    boundary: 42f161d5bf9b16942fca1e5115e7c336ee02dfada1afd9b6418b1efd4d9b4510
+    chain: 2056ce452b61d6068d7134841fed04bd6f776e93954d26819739fc8e678fba46
+    path:
+      - 839856538575ce487e92209098b111db16c4c4d26f3ce1ba7b3109692135eec9
+      - b2a28b6729cc01d6e2457d701c09b406bb1b6f097550d40f2d14bcef199b6210
+      - e1608d8be05ac500d4e00a0d0d102cfa927b03d92c041a364bed04cbc396c49f
+  - index: 1
+    boundary: f59945795a0361d44a3f50e2891a62697f3dc953c2325512f83405e0c245cdbc
+    chain: 123fee48f572de361e1b4086e5e575d01a0b01f6283881c7ebe352932e86627f
+    path:
+      - 2681c62f036769d36e9959e7d022c3ec91c87305e68d189d82ab374d111429d3
+      - 28699f6c13be2dc2c619276ba498650ae7f39ffbcdc331837c8469bcb35284ff
+      - e1608d8be05ac500d4e00a0d0d102cfa927b03d92c041a364bed04cbc396c49f
+  - index: 2
+    boundary: 2beba845b16e1455ab6371243f763cbbb8597da1d3d75797aa1247a06aaf2b2d
+    chain: dfe79ebbfadc6379c13bbd4f7ca70d80f0c5f1b65bc5ca14b7c2b8093d2a2e87
+    path:
+      - 23bb55f3c9632fe0fdd60430efff38a72d925d649976bf2ae43209914b7ddf64
+      - 28699f6c13be2dc2c619276ba498650ae7f39ffbcdc331837c8469bcb35284ff
+      - e1608d8be05ac500d4e00a0d0d102cfa927b03d92c041a364bed04cbc396c49f
+  - index: 3
+    boundary: 5bc8c537604b5625859d496645f472fe65488e22d20f2ce3671db94d924f20b2
+    chain: 1e316753aeb24458e8ef8986ce29cc8f7d34e7315a38f07650f313bdbe55fadd
+    path:
+      - 29cf75f86c0af50fef07648a84a23a522d895574cb877595a0d04b39d555d66c
