@@ -84,8 +84,9 @@ static void choose_ancestors(nzk_statement *out, nzk_ancestor room[FUZZ_ANCESTOR
     out->prompt_length += reused;
 }
 
-void fuzz_choose_turn(nzk_statement *out, nzk_ancestor room[FUZZ_ANCESTORS],
-                      nzk_description *description, fuzz_input *in)
+void fuzz_choose_turn(nzk_statement *out, uint32_t tokens[FUZZ_TOKENS],
+                      nzk_ancestor room[FUZZ_ANCESTORS], nzk_description *description,
+                      fuzz_input *in)
 {
     nzk_settings *settings = &out->settings;
     nzk_error error;
@@ -99,9 +100,14 @@ void fuzz_choose_turn(nzk_statement *out, nzk_ancestor room[FUZZ_ANCESTORS],
     settings->top_p = fuzz_choose(in, 0, 3) * (NZK_TOP_P_ONE / 3);
     nzk_filters_simplify(settings, description->vocabulary);
     out->keyed = fuzz_choose(in, 0, 1);
-    for (size_t i = 0; i < MOST_TOKENS; i++) {
-        out->answer_tokens[i] %= description->vocabulary;
-        if (out->prompt_tokens != NULL)
-            out->prompt_tokens[i] %= description->vocabulary;
-    }
+    for (size_t i = 0; i < FUZZ_TOKENS; i++)
+        tokens[i] %= description->vocabulary;
+    /* As in a manifest that was read: 0 where an id is hidden, and no array without an id. */
+    for (nzk_prompt_part part = {0}; nzk_next_prompt_part(&part, out);)
+        if (part.commitment == NULL)
+            out->prompt_tokens = tokens;
+        else
+            memset(tokens + part.first, 0, part.length * sizeof *tokens);
+    if (out->answer_length == 0)
+        out->answer_tokens = NULL;
 }

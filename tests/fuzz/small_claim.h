@@ -17,7 +17,8 @@ void fuzz_choose_statement(nzk_statement *out, uint32_t tokens[FUZZ_TOKENS], fuz
 
 /* Gives that statement what format 2 adds: ancestors, filters, keyed noise, or no answer. It
  * lengthens the model's context to fit. */
-void fuzz_choose_turn(nzk_statement *out, nzk_ancestor room[FUZZ_ANCESTORS],
-                      nzk_description *description, fuzz_input *in);
+void fuzz_choose_turn(nzk_statement *out, uint32_t tokens[FUZZ_TOKENS],
+                      nzk_ancestor room[FUZZ_ANCESTORS], nzk_description *description,
+                      fuzz_input *in);
 
 #endif

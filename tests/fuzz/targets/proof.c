@@ -119,7 +119,7 @@ static bool decodes_for_choices(fuzz_input in, bool as_turn)
     fuzz_choose_description(&description, &in);
     fuzz_choose_statement(&statement, tokens, &in);
     if (as_turn)
-        fuzz_choose_turn(&statement, ancestors, &description, &in);
+        fuzz_choose_turn(&statement, tokens, ancestors, &description, &in);
     nzk_error error;
     if (nzk_description_check(&description, &error) != NZK_OK)
         return false;

@@ -69,7 +69,7 @@ static void keep_result(nzk_period *period, fuzz_input changes, fuzz_input text)
     nzk_error error;
     fuzz_expect(nzk_record_decode(&record, &first.kept.result));
     nzk_bytes *texts[] = {&record.id, &record.trouble, &record.prompt, &record.text};
-    for (size_t i = 0; i < COUNT(texts); i++) {
+    for (size_t i = 0; i < sizeof texts / sizeof texts[0]; i++) {
         fuzz_input more = fuzz_cut(&text, '\t');
         nzk_bytes_append(texts[i], more.data, more.size);
     }
