@@ -69,9 +69,8 @@ static void add_weight_matrix(nzk_scalar *factors, nzk2_equation *equation, cons
 
 void nzk2_add_row_factors(nzk_scalar *const *factors, nzk2_equation *equation, nzk_scalar scale)
 {
-    for (const nzk2_term *term = equation->terms; term < equation->terms + equation->term_count;
-         term++)
-        add_term(factors[term->series], equation, term, scale);
+    for (size_t i = 0; i < equation->term_count; i++)
+        add_term(factors[equation->terms[i].series], equation, &equation->terms[i], scale);
     for (size_t i = 0; i < equation->matrix_count; i++) {
         const nzk2_term *matrix = &equation->matrices[i];
         size_t row_length = equation->circuit->series[matrix->series].row_length;

@@ -54,10 +54,9 @@ nzk2_stages nzk2_stages_of(const nzk2_circuit *circuit)
 
     /* One more than the most products on a way from a rule to the tensor; 0 if there is no way. */
     size_t *depths = nzk_new(circuit->arena, size_t, relation->tensor_count);
-    for (const nzk_rule *rule = relation->rules; rule < relation->rules + relation->rule_count;
-         rule++)
-        if (rule->kind == NZK_RULE_ZERO || rule->kind == NZK_RULE_SMALL)
-            reach(depths, rule->tensors[0], 1);
+    for (size_t i = 0; i < relation->rule_count; i++)
+        if (relation->rules[i].kind == NZK_RULE_ZERO || relation->rules[i].kind == NZK_RULE_SMALL)
+            reach(depths, relation->rules[i].tensors[0], 1);
     for (nzk_tensor *tensor = relation->newest; tensor != NULL; tensor = tensor->older) {
         size_t depth = depths[tensor->number];
         if (depth == 0)

@@ -161,8 +161,8 @@ void nzk2_close_stage(nzk2_equation *equation, size_t number)
 {
     const nzk2_stage *stage = &equation->rounds->stages.stages[number];
     const nzk2_stage_challenges *drawn = &equation->rounds->by_stage[number];
-    for (const nzk2_summand *summand = stage->summands; summand < stage->summands + stage->count;
-         summand++) {
+    for (size_t n = 0; n < stage->count; n++) {
+        const nzk2_summand *summand = &stage->summands[n];
         nzk_scalar factor = nzk_times(drawn->mu, basis_at(drawn->digits + summand->digits,
                                                           stage->digits - summand->digits,
                                                           summand->offset >> 2 * summand->digits));

@@ -40,8 +40,8 @@ void nzk_mock(nzk_relation *relation)
     const nzk_tamper *tamper = relation->evaluator->tamper;
     const nzk_rule *broken = NULL;
     size_t broken_cell = 0;
-    for (const nzk_rule *rule = relation->rules; rule < relation->rules + relation->rule_count;
-         rule++) {
+    for (size_t n = 0; n < relation->rule_count; n++) {
+        const nzk_rule *rule = &relation->rules[n];
         /* Nothing can break these: a range of no bits is a constant. */
         if (rule->kind == NZK_RULE_WITNESS ||
             (rule->kind == NZK_RULE_RANGED && rule->range.bits == 0))

@@ -55,8 +55,8 @@ static void fill_scalars(const nzk2_tile *tile)
     for (size_t part = 0; part < rows_of(tile); part++) {
         nzk_scalar *a = tile->scratch->plain[part], *b = tile->scratch->weighted[part];
         memset(b, 0, tile->count * sizeof *b);
-        for (const nzk2_weighting *weights = pending->items;
-             weights < pending->items + pending->count; weights++) {
+        for (size_t n = 0; n < pending->count; n++) {
+            const nzk2_weighting *weights = &pending->items[n];
             nzk_scalar factor = row_weight(tile, weights, part);
             nzk_vector_add_scaled(b, &factor, column_weights(tile, weights, part), tile->count);
         }
@@ -107,8 +107,8 @@ void nzk2_square_of_cells(nzk_scalar square[NZK2_SQUARE_SLOTS], const nzk2_tile 
     const int64_t *x[NZK2_PARTS], *y[NZK2_PARTS];
     if (!find_rows(x, tile, tile->product->left) || !find_rows(y, tile, tile->product->right))
         return;
-    for (const nzk2_weighting *weights = pending->items; weights < pending->items + pending->count;
-         weights++) {
+    for (size_t n = 0; n < pending->count; n++) {
+        const nzk2_weighting *weights = &pending->items[n];
         const nzk_scalar *weighted[NZK2_PARTS];
         weigh_columns(weighted, tile, weights, y);
         nzk_vector_gram(sums, weighted, rows, x, rows, tile->count);
@@ -138,8 +138,8 @@ void nzk2_fold_cells(nzk_scalar *a, nzk_scalar *b, const nzk2_tile *tile,
         nzk_vector_combine_small(a, by->a, x, rows, count);
     if (!find_rows(y, tile, tile->product->right))
         return;
-    for (const nzk2_weighting *weights = pending->items; weights < pending->items + pending->count;
-         weights++) {
+    for (size_t n = 0; n < pending->count; n++) {
+        const nzk2_weighting *weights = &pending->items[n];
         nzk_scalar factors[NZK2_PARTS], *sum = tile->scratch->plain[0];
         for (size_t part = 0; part < rows; part++)
             factors[part] = nzk_times(by->b[part], row_weight(tile, weights, part));

@@ -236,7 +236,8 @@ static void sum_rows(void *context, size_t index)
         return;
     size_t first = index * CHUNK;
     work->out = job->out + first;
-    for (const used_row *own = job->used; own < job->used + job->used_count; own++) {
+    for (size_t n = 0; n < job->used_count; n++) {
+        const used_row *own = &job->used[n];
         size_t length = blocks_in_row(job, own->series) * NZK2_BLOCK;
         if (first >= length)
             continue;

@@ -115,8 +115,8 @@ static void fill_early_rows(nzk2_witness *witness)
 
     int64_t *values = nzk_new(circuit->arena, int64_t, circuit->series[NZK2_VALUE_PLANES].cells);
     witness->held[NZK2_VALUE_PLANES].integers = values;
-    for (const nzk_rule *rule = relation->rules; rule < relation->rules + relation->rule_count;
-         rule++) {
+    for (size_t n = 0; n < relation->rule_count; n++) {
+        const nzk_rule *rule = &relation->rules[n];
         nzk_tensor *tensor = rule->tensors[0];
         const nzk2_committed *committed = circuit->committed[tensor->number];
         if (rule->kind == NZK_RULE_RANGED)
