@@ -164,7 +164,7 @@ static json_t *record_json(nzk_log *log, const nzk_log_record *record)
     json_t *object =
         json_pack("{sI so so so so so si si}", "index", (json_int_t)record->index, "archive",
                   nzk_json_string(path), "id", nzk_json_string(label->id), "claimed_time",
-                  nzk_json_string(label->claimed_time), "manifest",
+                  nzk_json_string(label->claimed_time), "manifest_sha256",
                   nzk_json_hex(&label->manifest, sizeof label->manifest), "model_id",
                   nzk_json_hex(&label->model_id, sizeof label->model_id), "layers_present",
                   (int)record->layers_proved, "layer_count", (int)record->layer_count);

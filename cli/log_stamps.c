@@ -16,11 +16,12 @@ json_t *cli_log_stamps_json(const nzk_log_stamps *stamps)
     json_t *list = json_array();
     for (size_t i = 0; i < stamps->count; i++) {
         const nzk_log_stamp *each = &stamps->stamps[i];
-        json_t *object = json_pack(
-            "{ss so so so sI sI so}", "standing", nzk_stamp_standing_word(each->standing), "time",
-            text_or_null(each->stamp.time), "authority", text_or_null(each->stamp.authority),
-            "expires", text_or_null(each->stamp.expires), "size", (json_int_t)each->size, "renews",
-            (json_int_t)each->renews, "reason", text_or_null(each->reason));
+        json_t *object =
+            json_pack("{ss so so so sI sI so}", "standing", nzk_stamp_standing_word(each->standing),
+                      "existed_by", text_or_null(each->stamp.time), "authority",
+                      text_or_null(each->stamp.authority), "expires",
+                      text_or_null(each->stamp.expires), "size", (json_int_t)each->size, "renews",
+                      (json_int_t)each->renews, "reason", text_or_null(each->reason));
         if (json_array_append_new(list, object) != 0) {
             json_decref(list);
             return NULL;
@@ -88,7 +89,7 @@ static nzk_status attach(nzk_log *log, const nzk_arguments *arguments, nzk_error
         nzk_log_stamp_attach(&stamp, log, nzk_option_text(arguments, "attach"), error);
     if (status == NZK_OK && nzk_option_given(arguments, "json"))
         nzk_print_json(json_pack("{so so sI sI}", "log", nzk_json_string(nzk_log_folder(log)),
-                                 "time", nzk_json_string(stamp.stamp.time), "size",
+                                 "existed_by", nzk_json_string(stamp.stamp.time), "size",
                                  (json_int_t)stamp.size, "renews", (json_int_t)stamp.renews));
     else if (status == NZK_OK)
         cli_show_field("Stamped", "%s: a time stamp claims %s for %s", nzk_log_folder(log),

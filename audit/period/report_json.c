@@ -86,11 +86,11 @@ static json_t *logs_json(const nzk_writer *writer)
     for (uint32_t i = 0; nzk_period_log_at(&log, writer->period, i); i++) {
         json_t *stamps = json_array();
         for (size_t k = 0; k < log.stamp_count; k++)
-            stamps =
-                append(stamps, json_pack("{so so so ss}", "time", time_json(log.stamps[k].time),
-                                         "size", count_json(log.stamps[k].size), "authority",
-                                         nzk_json_string(log.stamps[k].authority), "standing",
-                                         log.stamps[k].standing));
+            stamps = append(stamps,
+                            json_pack("{so so so ss}", "existed_by", time_json(log.stamps[k].time),
+                                      "size", count_json(log.stamps[k].size), "authority",
+                                      nzk_json_string(log.stamps[k].authority), "standing",
+                                      log.stamps[k].standing));
         char root[45];
         logs = append(
             logs, json_pack("{so so so ss so sb so so}", "path", nzk_json_string(log.folder),

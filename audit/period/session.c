@@ -101,10 +101,17 @@ static int end_transaction(const nzk_session *session, int code)
     return code;
 }
 
+/* What is bound as SQLITE_STATIC must stay valid until it is unbound, and a reset keeps it. */
+static void put_away(sqlite3_stmt *statement)
+{
+    sqlite3_reset(statement);
+    sqlite3_clear_bindings(statement);
+}
+
 static int run_once(sqlite3_stmt *statement)
 {
     int code = sqlite3_step(statement);
-    sqlite3_reset(statement);
+    put_away(statement);
     return code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
@@ -215,7 +222,7 @@ static nzk_status prepare(nzk_session *session, nzk_error *error)
     if (status != NZK_OK)
         return status;
     int code = use_write_ahead_log(session);
-    if (code == SQLITE_OK) /* so that a note or a prompt that is removed leaves no trace */
+    if (code == SQLITE_OK) /* so that a removed note or prompt is gone once the session is closed */
         code = execute(session, "PRAGMA secure_delete = ON");
     for (query i = 0; code == SQLITE_OK && i < QUERIES; i++)
         code =
@@ -289,7 +296,7 @@ nzk_status nzk_session_recall(nzk_bytes *out, nzk_session *session, const nzk_di
         }
         code = SQLITE_OK;
     }
-    sqlite3_reset(statement);
+    put_away(statement);
     pthread_mutex_unlock(&session->lock);
     return out->failed ? nzk_no_memory(error) : explain(session, code, error);
 }

@@ -374,11 +374,12 @@ static json_t *logged_json(const nzk_logged *logged)
 {
     if (logged == NULL)
         return json_null();
+    char root[45];
     json_t *out = json_object();
     put(&out, "origin", nzk_json_string(logged->checkpoint.origin));
     put(&out, "index", count_json(logged->index));
     put(&out, "size", count_json(logged->checkpoint.size));
-    put(&out, "root", hex_if(true, &logged->checkpoint.root));
+    put(&out, "root", nzk_json_string(nzk_log_hash_text(root, &logged->checkpoint.root)));
     put(&out, "covers_proofs", json_boolean(logged->covers_proofs));
     return out;
 }

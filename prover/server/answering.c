@@ -95,7 +95,7 @@ static json_t *evidence_json(const nzk_manifest *manifest, const nzk_digest *has
                                     nzk_json_hex(&statement->ancestors[i].run, sizeof *hash));
     return json_pack(
         "{sosososIsososIso}", "model_id", nzk_json_hex(&manifest->model_id, sizeof *hash),
-        "manifest", nzk_json_hex(hash, sizeof *hash), "ancestors", ancestors, "max_tokens",
+        "manifest_sha256", nzk_json_hex(hash, sizeof *hash), "ancestors", ancestors, "max_tokens",
         (json_int_t)settings->max_tokens, "temperature", decimal(settings->temperature), "top_p",
         decimal(settings->top_p > 0 ? settings->top_p : NZK_TOP_P_ONE), "top_k",
         (json_int_t)settings->top_k, "nonce",

@@ -80,6 +80,7 @@ test_a_log_proof_is_checked_with_the_logs_key() {
     reply "$GREEDY" --layers 1,2 -o full.nzk
     verify 0 full.nzk --log-proof proof.tlog-proof --log-key key.pub
     assert_json '.log | [.origin, .index, .size, .covers_proofs]' '["example.org/answers",1,2,false]'
+    assert_json .log.root "$(sed -n 3p log/checkpoint)"
     meets "$GREEDY" --log-proof proof.tlog-proof --log-key key.pub
     rejected_by log "Log proof failed" "$DRAWN" --receipt --log-proof proof.tlog-proof --log-key key.pub
     assert_json .log null

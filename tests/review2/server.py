@@ -44,7 +44,7 @@ class Requests(Case):
     def test_no_spelling_of_a_path_gives_anothers_words(self) -> None:
         server = self.serve(*KEYS)
         reply = server.get(COMPLETIONS, SHORT, OWNER).json()
-        name, manifest = reply["id"], reply["nanozk"]["manifest"]
+        name, manifest = reply["id"], reply["nanozk"]["manifest_sha256"]
         for path in (
             "/tile/../archives/000.nzk",
             "/tile/%2e%2e/runs/000.tsv",
@@ -70,7 +70,7 @@ class BadDays(Case):
         first = server.get(CHAT, {"messages": messages, "max_tokens": 1}).json()
         messages += [first["choices"][0]["message"], user("Go on")]
         second = server.get(CHAT, {"messages": messages, "max_tokens": 1}).json()
-        self.assertEqual(second["nanozk"]["ancestors"], [first["nanozk"]["manifest"]])
+        self.assertEqual(second["nanozk"]["ancestors"], [first["nanozk"]["manifest_sha256"]])
         parent, path = self.log / "archives/000.nzk", f"/v1/archives/{second['id']}?layers=0"
         parent.rename(self.folder / "kept")
         wait_for("a refusal", lambda: server.ask(path).status != 202)

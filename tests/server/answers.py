@@ -38,7 +38,7 @@ class Answers(Case):
         )
         self.assertEqual((report["verdict"], report["text"]), ("unverified", expected))
         manifest = run("tar", "--zstd", "-xOf", receipt, "manifest.yaml").stdout
-        self.assertEqual(body["nanozk"]["manifest"], hashlib.sha256(manifest.encode()).hexdigest())
+        self.assertEqual(body["nanozk"]["manifest_sha256"], hashlib.sha256(manifest.encode()).hexdigest())
         self.assertEqual(server.get("/v1/card").body, self.card.read_bytes())
         for name in ("checkpoint", "tile/0/000.p/1", "tile/entries/000.p/1"):
             self.assertEqual(server.get(f"/{name}").body, (self.log / name).read_bytes())

@@ -67,7 +67,7 @@ class Evidence(Case):
         server = self.serve(*KEYS)
         unknown = server.ask("/v1/receipts/cmpl-" + "0" * 32, key=OTHER)
         self.refused(unknown, 404)
-        for each in (name, body["nanozk"]["manifest"]):
+        for each in (name, body["nanozk"]["manifest_sha256"]):
             receipts = [f"/v1/receipts/{each}", f"/v1/receipts/{each}.tlog-proof"]
             for path in (*receipts, f"/v1/archives/{each}"):
                 self.assertEqual(server.ask(path, key=OTHER).body, unknown.body)
@@ -96,7 +96,7 @@ class Evidence(Case):
         server.stop()
         # Without its state, the server no longer knows whose the receipt is.
         server = self.serve(*KEYS, "--state", self.folder / "new")
-        path = f"/v1/receipts/{body['nanozk']['manifest']}"
+        path = f"/v1/receipts/{body['nanozk']['manifest_sha256']}"
         self.refused(server.ask(path, key=OWNER), 404)
         server.get(path, key=OPERATOR)
 
@@ -162,7 +162,7 @@ class Evidence(Case):
         server.kill()
         server = self.serve(*KEYS)
         third = turn(server, messages, "So?", OWNER)
-        hashes = [body["nanozk"]["manifest"] for body in (first, second)]
+        hashes = [body["nanozk"]["manifest_sha256"] for body in (first, second)]
         self.assertEqual(third["nanozk"]["ancestors"], hashes)
         archive = self.save("third.nzk", server.get(f"/v1/archives/{third['id']}", key=OWNER))
         for each in hashes:

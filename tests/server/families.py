@@ -48,7 +48,7 @@ class Families(Case):
         messages += [{"role": "assistant", "content": first["choices"][0]["message"]["content"]}]
         request = {"messages": [*messages, user("B")], **settings}
         second = server.get(CHAT, request).json()
-        self.assertEqual(second["nanozk"]["ancestors"], [first["nanozk"]["manifest"]])
+        self.assertEqual(second["nanozk"]["ancestors"], [first["nanozk"]["manifest_sha256"]])
 
         archive = self.save(f"{name}-2.nzk", server.get(f"/v1/archives/{second['id']}"))
         self.save(f"{name}-1.nzk", server.get(f"/v1/archives/{first['id']}"))
