@@ -163,6 +163,7 @@ test_only_digests_are_public() {
     done
     expect 0 nzk log show log --id claim-2 --json
     assert_json '.entries[] | [.index, .archive, .layers_present]' '[1,"log/archives/001.nzk",0]'
+    assert_json '.entries[0].manifest_sha256' "$(nzk inspect in/2.nzk --json | jq -r .manifest_sha256)"
 
     chmod g+rx log/archives
     add log "$OTHER"
@@ -258,6 +259,7 @@ test_one_stamp_dates_a_log_and_the_next_renews_it() {
     cp -r log disk && chmod -R a-w disk
     expect 0 nzk log show disk --tsa-ca tsa.pem --log-key "$KEY.pub" --json
     assert_json '[.stamps[] | [.standing, .size, .renews]]' '[["current",1,0],["current",2,1]]'
+    assert_json '[.stamps[].existed_by | fromdate] | .[0] <= .[1]' true
     expect 0 nzk log show disk
     assert_contains "$out" "1, untrusted: claims"
 }

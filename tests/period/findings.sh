@@ -243,6 +243,8 @@ test_private_prompts_find_their_openings_by_commitment() {
     audit 3 p.nzk q.nzk --opening openings --report r.json --session session
     assert_gap hidden-prompts 1
     assert_equal "$(jq -c '[.answers[].prompt]' r.json) $(stat -c %a r.json)" '["secret one",null] 600'
+    assert_equal "$(jq -c '.answers[0] | [.manifest_sha256, .layer_count]' r.json)" \
+        "$(nzk inspect p.nzk --json | jq -c '[.manifest_sha256, (.layers | length)]')"
     audit 3 p.nzk q.nzk --report s.json --session session
     assert_json .remembered 1
     assert_lacks "$(<s.json)" secret

@@ -16,6 +16,7 @@ test_the_planted_faults_are_found() {
     out=$(<month/report.json)
     assert_json '[.total, .counts.accepted, .sample.challenges - .sample.answered]' '[70,2,1]'
     assert_json '[.logs[0].stamps[].standing] | unique' '["current"]'
+    assert_json '.logs[0].stamps[-1].existed_by[:10]' 2026-11-27
 }
 
 run_tests "$@"
