@@ -15,7 +15,7 @@ check_PROGRAMS =
 dist_check_SCRIPTS =
 check_DATA =
 dist_man_MANS =
-EXTRA_DIST = LICENSE README.md docs quickstart .ci .clang-format .clang-tidy tests/switch-off
+EXTRA_DIST = LICENSE README.md docs man quickstart .ci .clang-format .clang-tidy tests/switch-off
 CLEANFILES =
 
 # libcore.a is src/ and formats/; libprover.a is prover/ and the proving half of src/.
