@@ -36,6 +36,15 @@ class Limits(Case):
             self.refused(server.ask(COMPLETIONS, stream, **headers), 431)
         self.assertEqual(server.metric("nzk_log_entries"), 1)
 
+    def test_an_escaped_zero_cuts_nothing_short(self) -> None:
+        server = self.serve()
+        body = server.get(COMPLETIONS, SHORT).json()
+        receipt, model = f"/v1/receipts/{body['id']}", f"/v1/models/{body['model']}"
+        for path in ("/health", "/%68ealth", "/checkpoint", "/tile/0/000.p/1", receipt, model):
+            server.get(path)
+            self.refused(server.ask(path + "%00"), 404)
+            self.refused(server.ask(path + "%00more"), 404)
+
     def test_only_tiles_may_be_cached(self) -> None:
         server = self.serve()
         name = server.get(COMPLETIONS, SHORT).json()["id"]

@@ -172,6 +172,15 @@ static void end_request(void *context, struct MHD_Connection *handle, void **slo
     free(exchange);
 }
 
+/* A zero byte would end a path or a query's value early. So one with %00 stays as it was sent, and
+ * is then refused like any other that names nothing. */
+static size_t unescape(void *context, struct MHD_Connection *handle, char *text)
+{
+    (void)context;
+    (void)handle;
+    return strstr(text, "%00") != NULL ? strlen(text) : MHD_http_unescape(text);
+}
+
 static struct MHD_Daemon *start_daemon(nzk_http *http, int socket)
 {
     const nzk_http_setup *setup = &http->setup;
@@ -189,6 +198,7 @@ static struct MHD_Daemon *start_daemon(nzk_http *http, int socket)
         MHD_OPTION_LISTEN_SOCKET, socket,
         MHD_OPTION_NOTIFY_CONNECTION, follow_connection, http,
         MHD_OPTION_NOTIFY_COMPLETED, end_request, http,
+        MHD_OPTION_UNESCAPE_CALLBACK, unescape, http,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)(setup->limits.connections + SURPLUS_CONNECTIONS),
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)NZK_CONNECTION_BYTES,
         MHD_OPTION_THREAD_STACK_SIZE, (size_t)STACK_BYTES,
