@@ -37,7 +37,8 @@ static const entry searches[] = {
 
 static const entry period_words[] = {
     {"finding", "Something that is wrong with an answer, the log or a reply."},
-    {"unproved", "An honest receipt: the provider is bound to it, and has proved no layer."},
+    {"unproved", "A receipt with no finding. No layer is proved, so its answer may be false."},
+    {"?signer", "The archive names this signer, and the signature is not known to hold."},
     {"answer", "One run of the model. Its receipt and its later proofs are several files, each an "
                "entry of the log."},
     {"remembered", "A result that the session kept, for the same bytes, policy and verifier."},

@@ -1,5 +1,6 @@
 /* A period at a glance. The chart and the lines of the models and signers share one axis. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "tui/all_views.h"
 #include "tui/commands.h"
@@ -117,8 +118,12 @@ static void draw_use(const axis *x, const nzk_period_use *use, const char *noun,
 {
     tui_style style = use->in_policy ? TUI_BAR : TUI_BAD;
     bool named = use->name[0] != '\0';
-    nzk_phrase words = nzk_say(" %s %s: %zu%s ", named ? noun : "no", named ? use->name : noun,
-                               use->answers, use->in_policy || !named ? "" : ", not in the policy");
+    nzk_phrase claimed = {""};
+    if (use->only_claimed > 0)
+        claimed = nzk_say(" (%zu only claimed)", use->only_claimed);
+    nzk_phrase words =
+        nzk_say(" %s %s: %zu%s%s ", named ? noun : "no", named ? use->name : noun, use->answers,
+                claimed.text, use->in_policy || !named ? "" : ", not in the policy");
     tui_line line = tui_page_line(page);
     int origin = line.column + GUTTER, start = origin, end = origin, width = tui_width(words.text);
     if (x->chart->count > 0 && use->times.first != NZK_NO_TIME) {
@@ -170,8 +175,11 @@ static void put_stamp(tui_flow *flow, const nzk_period_stamp *stamp)
 {
     tui_flow_print(flow, TUI_PLAIN, "%s, of %" PRIu64 " entries, ", nzk_say_time(stamp->time).text,
                    stamp->size);
-    tui_flow_print(flow, stamp->trusted ? TUI_GOOD : TUI_CAUTION, "%s%s", stamp->standing,
-                   stamp->trusted ? "" : ", so only claimed");
+    if (strcmp(stamp->standing, "lapsed") == 0)
+        tui_flow_put(flow, TUI_CAUTION, "lapsed: a certificate ran out with no renewal");
+    else
+        tui_flow_print(flow, stamp->trusted ? TUI_GOOD : TUI_CAUTION, "%s%s", stamp->standing,
+                       stamp->trusted ? "" : ", so only claimed");
 }
 
 static void draw_log_in_short(const nzk_period_log *log, tui_page *page)

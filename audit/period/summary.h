@@ -34,8 +34,12 @@ typedef struct {
     uint8_t id[32];   /* the model id or the public key; zeros for answers that are not signed */
     bool in_policy;
     size_t answers;
+    size_t only_claimed; /* of a signer's answers, those whose signature is not known to hold */
     nzk_span times;
 } nzk_period_use;
+
+/* Whether the answer names a signer whose signature is false, or is not yet known to hold. */
+bool nzk_period_signer_is_only_claimed(nzk_period *period, uint32_t row);
 
 /* Something that the audit does not show. It is no finding. */
 typedef struct {

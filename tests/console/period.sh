@@ -148,6 +148,45 @@ test_a_file_is_not_accepted_before_the_policy_has_had_its_say() {
     leave
 }
 
+test_a_signer_is_only_claimed_until_its_signature_holds() {
+    log=$SCRATCH/good.nzk columns=160 rows=50 open --no-verify
+    see PAUSED $'good [^\n]*key-a +pending'
+    shows '\?key-a +pending' 'in the name of key-a' '!by key-a' || fail "$screen"
+    press O
+    see 'signer key-a: 1 \(1 only claimed\)'
+    press A Enter
+    see '0 +embedding'
+    press e
+    see 'Signer +only claimed: key-a'
+    leave
+    columns=160 open
+    settled ' key-a +ACCEPTED' $'forged [^\n]* key-a +REJECTED' 'by key-a' '!\?key-a'
+    press O
+    see 'signer key-a: 5 ' '!only claimed'
+    leave
+}
+
+test_a_lapsed_stamp_is_a_warning() {
+    need_command openssl
+    need_command faketime
+    # shellcheck source=tests/conformance/authority.sh
+    source "$NZK_SOURCE/tests/conformance/authority.sh"
+    openssl() { faketime -f '2020-01-01 00:00:00' openssl "$@" 2>/dev/null; }
+    own_log
+    make_authority
+    expect 0 nzk timestamp log --query -o query.tsq
+    reply_to_query
+    expect 0 nzk timestamp log --attach reply.tsr
+    sed -E "s#(card|key): #&$SCRATCH/#" "$POLICY" >policy.yaml
+    echo 'authorities: [{certificate: authority.pem}]' >>policy.yaml
+    POLICY=policy.yaml columns=160 rows=50 open
+    settled
+    press O
+    see 'entries, lapsed'
+    assert_contains "$(painted)" $'\e[38;5;166mlapsed'
+    leave
+}
+
 test_a_swapped_file_does_not_borrow_the_verdict_of_its_row() {
     mkdir folder
     cp "$SCRATCH/good.nzk" folder/a.nzk
@@ -417,6 +456,7 @@ test_the_help_starts_with_the_steps_and_the_manual_has_its_actions() {
     settled
     press '?'
     see 'an audit from start to finish' 'Draw more answers' 'is: +marked' 'q back'
+    shows 'unproved +A receipt with no finding' '!honest' || fail "$screen"
     assert_manual_has "$(sed '1,/^ The keys/d; /^ Searching/,/^$/d; /^ Words/,/^$/d' <<<"$screen")" 60
     leave
 }
