@@ -301,7 +301,7 @@ static void a_stray_is_any_archive_that_no_entry_has(void **state)
         test_write(path_in(folder, strays[i]), "stray", 5);
         assert_ok(nzk_log_strays(log, list_stray, &found, &error), &error);
         require(found.data != NULL);
-        assert_string_equal(found.data, nzk_log_named("%s ", strays[i]).text);
+        assert_string_equal((const char *)found.data, nzk_log_named("%s ", strays[i]).text);
         nzk_bytes_free(&found);
         if (i == 0) {
             nzk_bytes file = run_file(3, 0);
