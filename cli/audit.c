@@ -117,7 +117,7 @@ const nzk_command cli_audit = {
     .summary = "hold all answers of a period to a policy, and list the findings",
     .details =
         "The exit code is 1 with any finding, 3 with none but with answers that are not "
-        "fully proved, 0 when all are proved, and 2 if it could not audit. An honest receipt "
+        "fully proved, 0 when all are proved, and 2 if it could not audit. A receipt alone "
         "is unproved, and no finding. See nzk-audit(1). A policy is YAML, and needs only its "
         "models:\n\n"
         "    models:\n"

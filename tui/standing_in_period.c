@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "audit/period/summary.h"
 #include "tui/period_widgets.h"
 
 /* A finding may lie with any of the answer's files. */
@@ -23,11 +22,11 @@ static void draw_findings(nzk_period *period, const nzk_answer *answer, tui_page
     }
 }
 
-static void draw_claims(nzk_period *period, const nzk_answer *answer, tui_page *page)
+static void draw_claims(const nzk_answer *answer, tui_page *page)
 {
     if (answer->model[0] != '\0')
         tui_fact(page, "Model", "%s", answer->model);
-    if (nzk_period_signer_is_only_claimed(period, answer->row))
+    if (answer->signer_only_claimed)
         tui_fact(page, "Signer", "only claimed: %s", answer->signer);
     else if (answer->signer[0] != '\0')
         tui_fact(page, "Signer", "%s", answer->signer);
@@ -51,7 +50,7 @@ void tui_draw_standing_in_period(nzk_period *period, uint32_t row, tui_page *pag
     if (answer.findings == 0)
         tui_flow_print(&flow, TUI_PLAIN, ". %s", answer.reason.text);
     draw_findings(period, &answer, page);
-    draw_claims(period, &answer, page);
+    draw_claims(&answer, page);
     if (file.entry != NZK_NO_ENTRY)
         tui_fact(page, "In the log", "this file is entry %" PRIu64, file.entry);
     if (answer.challenge != NZK_NOT_CHALLENGED)

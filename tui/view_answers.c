@@ -120,14 +120,13 @@ static void put_question(tui_line *cell, const nzk_answer *answer, tui_style sty
 }
 
 /* The mark comes first, so that a narrow cell cannot cut it off. */
-static void put_signer(tui_line *line, nzk_period *period, const nzk_answer *answer)
+static void put_signer(tui_line *line, const nzk_answer *answer)
 {
-    bool claimed = nzk_period_signer_is_only_claimed(period, answer->row);
+    bool claimed = answer->signer_only_claimed;
     tui_print(line, claimed ? TUI_CAUTION : TUI_PLAIN, "%s%s", claimed ? "?" : "", answer->signer);
 }
 
-static void put_column(tui_line *line, nzk_period *period, const nzk_answer *answer,
-                       nzk_answer_order column, int width)
+static void put_column(tui_line *line, const nzk_answer *answer, nzk_answer_order column, int width)
 {
     tui_style style = answer->verdict == NZK_ANSWER_ACCEPTED ? TUI_PLAIN : TUI_FAINT;
     tui_line cell = tui_cell(line, width);
@@ -148,7 +147,7 @@ static void put_column(tui_line *line, nzk_period *period, const nzk_answer *ans
     else if (column == NZK_BY_MODEL)
         tui_put(&cell, TUI_PLAIN, answer->model);
     else
-        put_signer(&cell, period, answer);
+        put_signer(&cell, answer);
 }
 
 static void draw_search(const tui_listing *listing, tui_page *page)
@@ -166,13 +165,13 @@ static void draw_search(const tui_listing *listing, tui_page *page)
                   listing->sums.summary.counts.answers, filter);
 }
 
-static void put_facts(tui_line *line, nzk_period *period, const nzk_answer *answer)
+static void put_facts(tui_line *line, const nzk_answer *answer)
 {
     if (answer->time != NZK_NO_TIME)
         tui_print(line, TUI_PLAIN, "%s%s  ", nzk_say_time(answer->time).text,
                   answer->time == answer->stamped ? " stamped" : "");
     tui_print(line, TUI_PLAIN, "%s  ", answer->model);
-    if (nzk_period_signer_is_only_claimed(period, answer->row))
+    if (answer->signer_only_claimed)
         tui_print(line, TUI_CAUTION, "in the name of %s  ", answer->signer);
     else if (answer->signer[0] != '\0')
         tui_print(line, TUI_PLAIN, "by %s  ", answer->signer);
@@ -201,7 +200,7 @@ static void draw_selected(const tui_console *console, tui_page *page, int lines)
     tui_flow_put(&flow, TUI_PLAIN, answer.reason.text);
     tui_draw_note(&foot, &answer, tui_page_height(&foot) - 3 > 1 ? 2 : 1);
     tui_line line = tui_flow_labelled(&foot, "Claims", TUI_BADGE_WIDTH).line;
-    put_facts(&line, console->bench->period, &answer);
+    put_facts(&line, &answer);
     line = tui_flow_labelled(&foot, answer.prompt_hidden ? "Hidden" : "Question", TUI_BADGE_WIDTH)
                .line;
     put_question(&line, &answer, TUI_PLAIN);
@@ -252,7 +251,7 @@ static void draw(tui_console *console, tui_page *page)
         tui_put_answer_signs(&line, &answer, i == listing->cursor);
         for (nzk_answer_order column = NZK_BY_ID; column < NZK_ORDERS; column++)
             if (widths[column] > 0)
-                put_column(&line, bench->period, &answer, column, widths[column]);
+                put_column(&line, &answer, column, widths[column]);
     }
     tui_page_skip(page, listing->rows.count - end);
 }

@@ -286,6 +286,7 @@ void nzk_period_answer(nzk_answer *out, nzk_period *period, uint32_t row)
         .model_id = lead->facts.model_id,
         .model = lead->model,
         .signer = lead->signer,
+        .signer_only_claimed = nzk_signer_is_only_claimed(lead),
         .prompt = best->prompt.start,
         .answer = best->text.start,
         .turn = best->facts.ancestor_count,

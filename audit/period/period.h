@@ -91,7 +91,7 @@ nzk_status nzk_period_expect_challenges(nzk_period *period, const char *folder, 
 typedef enum {
     NZK_ANSWER_ACCEPTED, /* every layer is proved */
     NZK_ANSWER_PARTIAL,  /* some are */
-    NZK_ANSWER_UNPROVED, /* none is: an honest receipt */
+    NZK_ANSWER_UNPROVED, /* none is: a receipt with no finding */
     NZK_ANSWER_REJECTED, /* it has a finding */
     NZK_ANSWER_ERROR,    /* missing or unreadable, or this machine could not check it */
     NZK_ANSWER_PENDING,
@@ -145,6 +145,7 @@ typedef struct {
     nzk_digest model_id; /* counts with a run */
     const char *model;   /* its name in the policy, or else the start of its id */
     const char *signer;  /* likewise; "" if it is not signed */
+    bool signer_only_claimed;    /* its signature is false, or not known to hold */
     const char *prompt, *answer; /* their starts; of a chat, the user's last message */
     uint32_t turn;               /* how many ancestors it has */
     bool prompt_hidden;          /* it is private, and no opening was given */

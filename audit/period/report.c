@@ -37,6 +37,11 @@ const char *const nzk_period_method[] = {
     NULL,
 };
 
+nzk_phrase nzk_say_signer(const nzk_answer *answer)
+{
+    return nzk_say("%s%s", answer->signer_only_claimed ? "only claimed: " : "", answer->signer);
+}
+
 const char *nzk_date_basis(const nzk_answer *answer)
 {
     if (answer->time == NZK_NO_TIME)

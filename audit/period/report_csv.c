@@ -75,7 +75,7 @@ static void end_line(nzk_writer *writer, const nzk_answer *answer)
     }
     nzk_phrase time = nzk_say_time(answer->time);
     put_cells(out, nzk_answer_verdict_name(answer->verdict), time.text, nzk_date_basis(answer),
-              answer->model, answer->signer, answer->marked ? "yes" : "no",
+              answer->model, nzk_say_signer(answer).text, answer->marked ? "yes" : "no",
               answer->reviewed ? "yes" : "no", answer->note, NULL);
     nzk_writer_texts(&prompt, &text, writer, answer->row);
     put_sized(out, prompt.data, prompt.size);

@@ -228,9 +228,12 @@ static void put_party(nzk_bytes *out, const char *name, const void *id, const ch
     put_text(out, "<tr><td>", name[0] != 0 ? name : "(not signed)", "");
     if (name[0] != 0)
         nzk_bytes_printf(out, "<small><code>%s</code></small>", nzk_say_hex(id, 32).text);
-    nzk_bytes_printf(out, "</td><td>%s</td><td>%zu<small>%s</small></td></tr>\n", allowed,
+    nzk_bytes_printf(out, "</td><td>%s</td><td>%zu<small>%s</small>", allowed,
                      use != NULL ? use->answers : 0,
                      use != NULL ? nzk_say_days(use->times).text : "");
+    if (use != NULL && use->only_claimed > 0)
+        nzk_bytes_printf(out, "<small>%zu only claimed</small>", use->only_claimed);
+    nzk_bytes_printf(out, "</td></tr>\n");
 }
 
 static void put_parties(nzk_bytes *out, const char *title, const nzk_policy_list *list,
@@ -336,7 +339,7 @@ static void put_answers(nzk_writer *writer)
         const char *verdict = nzk_answer_verdict_name(answer.verdict);
         put_identity(out, answer.id, &answer);
         put_text(out, "<td>", answer.model, "");
-        put_text(out, "<small>", answer.signer, "</small></td>");
+        put_text(out, "<small>", nzk_say_signer(&answer).text, "</small></td>");
         nzk_bytes_printf(out, "<td><span class=\"%s\">%s</span><small>%s%s%s</small></td>", verdict,
                          verdict, nzk_say_findings(answer.findings).text,
                          answer.marked ? " marked" : "", answer.reviewed ? " reviewed" : "");

@@ -105,13 +105,17 @@ static json_t *logs_json(const nzk_writer *writer)
 static json_t *uses_json(const nzk_period_use *uses, size_t count, const char *key)
 {
     json_t *array = json_array();
-    for (const nzk_period_use *use = uses; count > 0 && use < uses + count; use++)
-        array = append(
-            array,
+    for (size_t i = 0; i < count; i++) {
+        const nzk_period_use *use = &uses[i];
+        json_t *each =
             json_pack("{so so sb so so so}", "name", text_or_null(use->name), key,
                       use->name[0] != 0 ? nzk_json_hex(use->id, sizeof use->id) : json_null(),
                       "in_policy", use->in_policy, "answers", count_json(use->answers), "first",
-                      time_json(use->times.first), "last", time_json(use->times.last)));
+                      time_json(use->times.first), "last", time_json(use->times.last));
+        if (strcmp(key, "key") == 0)
+            each = join(each, json_pack("{so}", "only_claimed", count_json(use->only_claimed)));
+        array = append(array, each);
+    }
     return array;
 }
 
@@ -233,13 +237,14 @@ static json_t *answer_json(nzk_writer *writer, const nzk_answer *answer)
             kinds = append(kinds, json_string(nzk_finding_name(kind)));
     bool read = answer->layer_count > 0;
     json_t *object = json_pack(
-        "{so so ss so so so ss so so so so so si si so sb sb sb so so}", "id",
+        "{so so ss so so so ss so so so sb so so si si so sb sb sb so so}", "id",
         text_or_null(answer->id), "manifest_sha256",
         answer->has_run ? nzk_json_hex(&answer->run, 32) : json_null(), "verdict",
         nzk_answer_verdict_name(answer->verdict), "findings", kinds, "reason",
         nzk_json_string(answer->reason.text), "time", time_json(answer->time), "dated_by",
         nzk_date_basis(answer), "stamped", time_json(answer->stamped), "model",
-        text_or_null(answer->model), "signer", text_or_null(answer->signer), "prompt",
+        text_or_null(answer->model), "signer", text_or_null(answer->signer), "signer_only_claimed",
+        answer->signer_only_claimed, "prompt",
         read && !answer->prompt_hidden ? nzk_json_text(prompt.data, prompt.size) : json_null(),
         "answer", read ? nzk_json_text(text.data, text.size) : json_null(), "layer_count",
         answer->layer_count, "layers_proved", answer->layers_proved, "challenge",

@@ -309,6 +309,14 @@ bool nzk_ask_is_met(const nzk_period *period, const nzk_ask *ask);
 /* The key that the answer is shown as signed by. False, and zeros, if there is none. */
 bool nzk_period_signer_of(nzk_digest *out, const nzk_period *period, const nzk_row *answer);
 
+/* A result records only the policy's signers. Any other signature holds if the answer passed. */
+static inline bool nzk_signer_is_only_claimed(const nzk_row *lead)
+{
+    bool passed = lead->verdict == NZK_ANSWER_ACCEPTED || lead->verdict == NZK_ANSWER_PARTIAL ||
+                  lead->verdict == NZK_ANSWER_UNPROVED;
+    return lead->signer[0] != '\0' && lead->signers == 0 && !passed;
+}
+
 /* Until every file is read, a challenge's receipt may still turn up. */
 static inline bool nzk_loose_counts(const nzk_period *period, uint32_t number)
 {

@@ -95,23 +95,6 @@ static bool count_day(groups *days, nzk_period_summary *summary, const nzk_row *
     return day != NULL;
 }
 
-/* A result records only the policy's signers. Any other signature holds if the answer has passed.
- */
-static bool is_only_claimed(const nzk_row *lead)
-{
-    bool passed = lead->verdict == NZK_ANSWER_ACCEPTED || lead->verdict == NZK_ANSWER_PARTIAL ||
-                  lead->verdict == NZK_ANSWER_UNPROVED;
-    return lead->signer[0] != '\0' && lead->signers == 0 && !passed;
-}
-
-bool nzk_period_signer_is_only_claimed(nzk_period *period, uint32_t row)
-{
-    nzk_period_lock(period);
-    bool claimed = is_only_claimed(&period->rows[period->rows[row].answer]);
-    nzk_period_unlock(period);
-    return claimed;
-}
-
 static bool count_use(groups *uses, const nzk_digest *id, const char *name, uint64_t in_policy,
                       int64_t time, bool only_claimed)
 {
@@ -175,7 +158,7 @@ static bool group_answers(nzk_period_summary *out, const nzk_period *period,
         if (whole && nzk_row_has_facts(&period->rows[lead->best]))
             whole = count_use(&signers, &signer, lead->signer,
                               is_signed ? nzk_policy_signers_of(policy, &signer) : 0, lead->time,
-                              is_only_claimed(lead));
+                              nzk_signer_is_only_claimed(lead));
     }
     out->days = sorted(&out->day_count, &days, compare_days);
     out->models = sorted(&out->model_count, &models, compare_uses);

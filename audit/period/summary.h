@@ -38,9 +38,6 @@ typedef struct {
     nzk_span times;
 } nzk_period_use;
 
-/* Whether the answer names a signer whose signature is false, or is not yet known to hold. */
-bool nzk_period_signer_is_only_claimed(nzk_period *period, uint32_t row);
-
 /* Something that the audit does not show. It is no finding. */
 typedef struct {
     const char *kind; /* "claimed-dates"; nzk-audit(1) lists them */

@@ -38,6 +38,9 @@ void nzk_writer_texts(nzk_bytes *prompt, nzk_bytes *answer, nzk_writer *writer, 
 /* What an answer's time rests on: "claim", "claim and stamp", "stamp" or "none". */
 const char *nzk_date_basis(const nzk_answer *answer);
 
+/* The signer's name, marked if its signature is not known to hold. */
+nzk_phrase nzk_say_signer(const nzk_answer *answer);
+
 /* How the audit was made, a paragraph each; NULL after the last. */
 extern const char *const nzk_period_method[];
 

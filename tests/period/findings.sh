@@ -109,6 +109,18 @@ test_two_runs_with_one_id() {
     assert_counts "0 0 1 2"
 }
 
+test_a_report_marks_a_signer_whose_signature_is_false() {
+    policy "$SIGNER_LINE"
+    audit 3 "$A" --report good.json
+    edit "$A" forged.nzk sed -i 's/^  id: .*/  id: "forged"/' manifest.yaml
+    audit 1 forged.nzk --report r.json --report r.csv --report r.html
+    local marks='[.answers[0].signer_only_claimed, .signers[0].only_claimed]'
+    assert_equal "$(jq -c "$marks" good.json r.json)" $'[false,0]\n[true,1]'
+    assert_contains "$(<r.csv)" "only claimed: "
+    assert_contains "$(<r.html)" "<bdi>only claimed: "
+    assert_contains "$(<r.html)" "1 only claimed"
+}
+
 test_models_and_signers_count_within_their_dates() {
     local before after
     before=$(shifted "$TIME" -1) after=$(shifted "$TIME" 1)
