@@ -59,7 +59,8 @@ static nzk_status recall(reading *out, nzk_period *period, const char *path)
     nzk_digest opening;
     nzk_status status =
         nzk_session_recall(&stored, period->session, &out->sha256, &period->context, &out->error);
-    if (status == NZK_OK && stored.size > 0 && nzk_record_decode(&out->record, &stored)) {
+    if (status == NZK_OK && stored.size > 0 &&
+        nzk_record_decode(&out->record, &stored, &period->policy)) {
         status = find_opening(&opening, period, &out->record.facts, &out->error);
         out->recalled = nzk_digests_equal(&opening, &out->record.facts.opening);
     }

@@ -1,7 +1,11 @@
 /* A file's facts and result as the session keeps them: the two structures as they lie in memory,
  * then four texts, each after its size. Only a build of the same sources for the same kind of
  * machine reads them again, since the period's context covers both. */
+#include <stddef.h>
+
 #include "audit/period/steps.h"
+
+#define YEAR_10000 INT64_C(253402300800) /* its first second */
 
 void nzk_record_encode(nzk_bytes *out, const nzk_record *record)
 {
@@ -24,7 +28,46 @@ static bool take(void *out, size_t size, const nzk_bytes *stored, size_t *at)
     return true;
 }
 
-bool nzk_record_decode(nzk_record *out, const nzk_bytes *stored)
+/* It looks at the byte, since reading any other value as a bool is undefined. */
+static bool is_flag(const nzk_facts *facts, size_t offset)
+{
+    return ((const uint8_t *)facts)[offset] <= 1;
+}
+
+static bool is_time(int64_t time)
+{
+    return time == NZK_NO_TIME || (time >= 0 && time < YEAR_10000);
+}
+
+static bool facts_are_in_range(const nzk_facts *facts)
+{
+    return is_flag(facts, offsetof(nzk_facts, is_signed)) &&
+           is_flag(facts, offsetof(nzk_facts, sampled)) && is_time(facts->claimed) &&
+           is_time(facts->stamped) && facts->layer_count >= 3 &&
+           facts->layer_count <= NZK_MAX_LAYERS && facts->ancestor_count <= NZK_MAX_ANCESTORS &&
+           facts->positions <= NZK_MAX_TOKENS && facts->proof_count <= 2 * facts->layer_count &&
+           facts->hidden.first <= facts->hidden.length && facts->hidden.length <= NZK_MAX_TOKENS;
+}
+
+static bool result_is_in_range(const nzk_result *result, const nzk_facts *facts,
+                               size_t signer_count)
+{
+    uint32_t passed = 0;
+    for (uint32_t layer = 0; layer < 64 * NZK_LAYER_WORDS; layer++) {
+        bool has = (result->passed.words[layer / 64] >> layer % 64 & 1) != 0;
+        if (has && layer >= facts->layer_count)
+            return false;
+        passed += has;
+    }
+    return (signer_count == NZK_POLICY_MAX_ENTRIES || result->signers >> signer_count == 0) &&
+           (unsigned)result->fault < NZK_FAULT_UNCHECKED && result->unneeded <= passed &&
+           (result->layer == NZK_NO_LAYER || result->layer < facts->layer_count) &&
+           (unsigned)result->half <= NZK_MLP_HALF && result->steps_up <= facts->ancestor_count;
+}
+
+/* The session's seal has no secret, so it shows only accidents. Each number that is later an index,
+ * a count or a time is held to its range. */
+bool nzk_record_decode(nzk_record *out, const nzk_bytes *stored, const nzk_policy *policy)
 {
     nzk_bytes *texts[] = {&out->id, &out->trouble, &out->prompt, &out->text};
     size_t at = 0;
@@ -40,9 +83,8 @@ bool nzk_record_decode(nzk_record *out, const nzk_bytes *stored)
             return false;
         at += size;
     }
-    return at == stored->size && out->facts.layer_count >= 3 &&
-           out->facts.layer_count <= NZK_MAX_LAYERS &&
-           out->facts.ancestor_count <= NZK_MAX_ANCESTORS;
+    return at == stored->size && facts_are_in_range(&out->facts) &&
+           result_is_in_range(&out->result, &out->facts, policy->signers.count);
 }
 
 void nzk_record_free(nzk_record *record)

@@ -49,7 +49,7 @@ typedef struct {
 
 /* record.c */
 void nzk_record_encode(nzk_bytes *out, const nzk_record *record);
-bool nzk_record_decode(nzk_record *out, const nzk_bytes *stored);
+bool nzk_record_decode(nzk_record *out, const nzk_bytes *stored, const nzk_policy *policy);
 void nzk_record_free(nzk_record *record);
 /* The question of a chat or a bare prompt. Both may be NULL, and so may the result. */
 const nzk_bytes *nzk_question_of(const nzk_chat *chat, const nzk_bytes *prompt);

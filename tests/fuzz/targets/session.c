@@ -67,7 +67,7 @@ static void keep_result(nzk_period *period, fuzz_input changes, fuzz_input text)
     nzk_kept_result kept = {first.kept.file, {0}};
     nzk_record record = {0};
     nzk_error error;
-    fuzz_expect(nzk_record_decode(&record, &first.kept.result));
+    fuzz_expect(nzk_record_decode(&record, &first.kept.result, &period->policy));
     nzk_bytes *texts[] = {&record.id, &record.trouble, &record.prompt, &record.text};
     for (size_t i = 0; i < sizeof texts / sizeof texts[0]; i++) {
         fuzz_input more = fuzz_cut(&text, '\t');
