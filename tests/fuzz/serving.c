@@ -72,7 +72,7 @@ nzk_server *fuzz_server(void)
     static fuzz_path model, key, keys, log;
     static nzk_server server = {
         .name = "keyed",
-        .chat.format = "qwen3",
+        .chat.format = "chatml",
         .conversations = {.lock = PTHREAD_MUTEX_INITIALIZER, .limit = 1 << 20}};
     nzk_error error;
     if (server.started != 0)

@@ -4,6 +4,7 @@
 
 #include "formats/archive.h"
 #include "formats/claims.h"
+#include "formats/log/entry.h"
 #include "formats/signature.h"
 #include "formats/timestamp.h"
 #include "formats/wrapping/tar_layout.h"
@@ -91,14 +92,34 @@ static void use_archive(const nzk_archive *archive)
     }
 }
 
+/* Written and read again, it has the same entry in a log, and brings no proof to a merge. */
+static void write_and_read(nzk_archive *archive)
+{
+    static nzk_archive again;
+    nzk_bytes file = {0};
+    nzk_log_record before, after;
+    nzk_error error;
+    nzk_log_describe(&before, archive);
+    fuzz_must(nzk_archive_encode(&file, archive, &error), &error);
+    fuzz_must(nzk_archive_decode(&again, file.data, file.size, &error), &error);
+    nzk_log_describe(&after, &again);
+    fuzz_expect(nzk_log_entry_equal(&before.entry, &after.entry));
+    fuzz_expect(nzk_archive_merge(archive, &again, &error) != NZK_SYSTEM &&
+                archive->proof_count == again.proof_count);
+    nzk_archive_free(&again);
+    nzk_bytes_free(&file);
+}
+
 bool fuzz_archive(const uint8_t *data, size_t size)
 {
     nzk_bytes file = as_container(data, size);
     nzk_archive archive;
     nzk_error error;
     bool good = nzk_archive_decode(&archive, file.data, file.size, &error) == NZK_OK;
-    if (good)
+    if (good) {
         use_archive(&archive);
+        write_and_read(&archive);
+    }
     nzk_archive_free(&archive);
     nzk_bytes_free(&file);
     return good;

@@ -63,6 +63,7 @@ bool fuzz_description(const uint8_t *data, size_t size)
     if (nzk_description_from_text(&description, &format, data, size, &error) != NZK_OK)
         return false;
     write_and_read(&description);
+    measure_proofs(&description, 1);
     measure_proofs(&description, 2);
     return true;
 }

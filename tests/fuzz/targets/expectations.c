@@ -1,6 +1,7 @@
 /* What an auditor holds an honest receipt to: an opening, or a request and its response. */
 #include <jansson.h>
 
+#include "formats/opening_folder.h"
 #include "tests/fuzz/auditing.h"
 
 static bool same_tokens(const nzk_prompt_opening *a, const nzk_prompt_opening *b)
@@ -54,6 +55,24 @@ static bool opens_a_receipt(const nzk_prompt_opening *opening)
     return opens;
 }
 
+/* A folder finds the opening of a prompt whenever that would pass its check. */
+static void find_in_folder(const char *path, const nzk_prompt_opening *opening)
+{
+    static nzk_archive receipt;
+    const nzk_filed_opening *found = NULL;
+    nzk_openings *openings = NULL;
+    nzk_error error;
+    if (receipt.file_size == 0)
+        fuzz_must(nzk_archive_read(&receipt, fuzz_stored("hidden/private.nzk").text, &error),
+                  &error);
+    const nzk_hidden_ids hidden = nzk_private_ids(&receipt.manifest.statement);
+    fuzz_must(nzk_openings_read(&openings, path, &error), &error);
+    fuzz_must(nzk_openings_find(&found, openings, &hidden, &error), &error);
+    fuzz_expect(found != NULL ||
+                nzk_prompt_opening_check(opening, &receipt.manifest.statement, &error) != NZK_OK);
+    nzk_openings_free(openings);
+}
+
 bool fuzz_opening(const uint8_t *data, size_t size)
 {
     nzk_prompt_opening opening;
@@ -62,6 +81,7 @@ bool fuzz_opening(const uint8_t *data, size_t size)
     if (nzk_prompt_opening_read(&opening, path.text, &error) != NZK_OK)
         return false;
     write_and_read(&opening);
+    find_in_folder(path.text, &opening);
     bool opens = opens_a_receipt(&opening);
     nzk_prompt_opening_free(&opening);
     return opens;

@@ -161,7 +161,9 @@ bool fuzz_forgery(const uint8_t *data, size_t size)
 {
     static nzk_archive original, edited, forged;
     fuzz_input in = {data, size};
-    fuzz_path source = fuzz_stored(honest[fuzz_choose(&in, 0, COUNT(honest) - 1)]);
+    uint32_t choice = fuzz_choose(&in, 0, 255);
+    /* Only this one has certificates, and it takes many times as long as the others. */
+    fuzz_path source = fuzz_stored(choice == 200 ? "heavy.nzk" : honest[choice % COUNT(honest)]);
     nzk_error error;
     fuzz_must(nzk_archive_read(&original, source.text, &error), &error);
     fuzz_must(nzk_archive_read(&edited, source.text, &error), &error);

@@ -48,7 +48,8 @@ static bool read_settings(const char *folder)
     return good;
 }
 
-/* The files below, with a form feed after each. An empty one is absent. */
+/* The files below, with a form feed after each. An empty one is absent. Any rest is
+ * model.safetensors. */
 bool fuzz_config(const uint8_t *data, size_t size)
 {
     static const char *const names[] = {
@@ -65,6 +66,7 @@ bool fuzz_config(const uint8_t *data, size_t size)
         fuzz_input file = fuzz_cut(&in, '\f');
         (void)fuzz_put(names[i], file.size > 0 ? file : (fuzz_input){0});
     }
+    (void)fuzz_put("model/model.safetensors", in.size > 0 ? in : (fuzz_input){0});
     fuzz_path folder = fuzz_scratch("model");
     nzk_checkpoint *checkpoint = NULL;
     const char *format = NULL;

@@ -32,7 +32,7 @@ static bool takes_question(const nzk_bytes *body, bool is_chat)
 {
     const nzk_server *server = fuzz_server();
     const nzk_description *description = &server->provider.description;
-    nzk_question question = {.is_chat = is_chat, .chat = server->chat};
+    nzk_question question = {.is_chat = is_chat, .chat.format = "qwen3"};
     nzk_refusal refusal = {0};
     bool good = nzk_question_parse(&question, body, &server->provider, &server->setup, &refusal);
     if (good)

@@ -1,10 +1,31 @@
-/* The small files that an auditor keeps: scores, challenges and the trust store. */
+/* The small files that an auditor keeps: scores, challenges, a model's id and the trust store. */
 #include <math.h>
 
+#include "audit/model_argument.h"
+#include "audit/triage.h"
 #include "formats/challenge.h"
 #include "formats/scores.h"
 #include "formats/trust.h"
 #include "tests/fuzz/scene.h"
+
+/* Whatever the scores, the chances add up to the budget, and a draw spends just that. */
+static void plan_triage(const nzk_scores *scores, nzk_triage_mode mode, uint32_t budget)
+{
+    static nzk_triage triage;
+    nzk_error error;
+    double chances = 0;
+    uint32_t chosen = 0;
+    fuzz_must(nzk_triage_plan(&triage, mode, budget, scores->values, scores->count, &error),
+              &error);
+    nzk_triage_draw(&triage, budget, &(nzk_digest){{0}});
+    for (uint32_t block = 0; block < scores->count; block++) {
+        fuzz_expect(triage.chance[block] >= 0 && triage.chance[block] <= 1 + 1e-9);
+        chances += triage.chance[block];
+        chosen += triage.chosen[block];
+    }
+    fuzz_expect(chosen == budget && fabs(chances - budget) < 1e-6);
+    fuzz_expect(triage.coverage >= 0 && triage.coverage <= 1 + 1e-9);
+}
 
 bool fuzz_scores(const uint8_t *data, size_t size)
 {
@@ -15,6 +36,8 @@ bool fuzz_scores(const uint8_t *data, size_t size)
     fuzz_expect(scores.count >= 1 && scores.count <= NZK_MAX_BLOCKS);
     for (uint32_t i = 0; i < scores.count; i++)
         fuzz_expect(isfinite(scores.values[i]) && !signbit(scores.values[i]));
+    for (nzk_triage_mode mode = 0; mode < NZK_TRIAGE_MODE_COUNT; mode++)
+        plan_triage(&scores, mode, 1 + (uint32_t)(size % scores.count));
     return true;
 }
 
@@ -38,6 +61,19 @@ bool fuzz_challenge(const uint8_t *data, size_t size)
                 strcmp(first.triage, again.triage) == 0 &&
                 memcmp(first.chosen, again.chosen, sizeof first.chosen) == 0);
     return true;
+}
+
+/* The file that --model names. */
+bool fuzz_model_id(const uint8_t *data, size_t size)
+{
+    fuzz_path path = fuzz_put("model.id", (fuzz_input){data, size});
+    nzk_digest id;
+    nzk_card *card = NULL;
+    nzk_error error;
+    bool good = nzk_model_argument(&id, &card, path.text, false, &error) == NZK_OK;
+    fuzz_expect(good ? card != NULL || size >= 2 * sizeof id : card == NULL);
+    nzk_card_free(card);
+    return good;
 }
 
 /* Adding a name rewrites the file, which must keep every other entry. */

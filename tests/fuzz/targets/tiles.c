@@ -8,10 +8,11 @@ enum {
     ENTRIES = 2 * NZK_TILE_WIDTH + 9
 };
 
-static const char *const files[] = {
-    "tiled/tile/0/000",     "tiled/tile/0/001",       "tiled/tile/0/002.p/9",
-    "tiled/tile/1/000.p/2", "tiled/tile/entries/000", "tiled/tile/entries/002.p/9",
-    "tiled/runs/001.tsv",   "tiled/runs/002.tsv",     "tiled/checkpoint"};
+static const char *const files[] = {"tiled/tile/0/000",       "tiled/tile/0/001",
+                                    "tiled/tile/0/002.p/9",   "tiled/tile/1/000.p/2",
+                                    "tiled/tile/entries/000", "tiled/tile/entries/002.p/9",
+                                    "tiled/runs/001.tsv",     "tiled/runs/002.tsv",
+                                    "tiled/checkpoint",       "tiled/index/runs.sqlite"};
 
 static nzk_log_record record_at(uint64_t index)
 {
@@ -53,6 +54,20 @@ static bool gives_entry(nzk_log *log, uint64_t index)
     bool proved = nzk_log_path_of(&path, &head, log, index, &error) == NZK_OK;
     fuzz_expect(!proved || nzk_log_includes(NULL, &head.root, head.size, &leaf, index, &path));
     return read && proved && record.labelled;
+}
+
+/* A damaged index may hide an entry, and never gives another. */
+static bool finds_entry(nzk_log *log, uint64_t index)
+{
+    const nzk_log_record truth = record_at(index);
+    nzk_log_matches matches = {0};
+    nzk_error error;
+    bool found = nzk_log_find_manifest(&matches, log, &truth.label.manifest, &error) == NZK_OK &&
+                 matches.count > 0;
+    for (size_t i = 0; found && i < matches.count; i++)
+        fuzz_expect(matches.records[i].index == index);
+    nzk_log_matches_free(&matches);
+    return found;
 }
 
 static bool gives_prefix(nzk_log *log, uint64_t size)
@@ -99,6 +114,7 @@ bool fuzz_tiles(const uint8_t *data, size_t size)
     bool good = nzk_log_open(&log, folder.text, &key, &error) == NZK_OK;
     if (good) {
         good = gives_entry(log, index);
+        good &= finds_entry(log, index);
         good &= gives_prefix(log, index + 1);
     }
     fuzz_expect(good || !fuzz_same(&damaged, &whole));

@@ -21,8 +21,8 @@ static void use_tokenizer(const nzk_tokenizer *tokenizer, const uint8_t *text, s
     free(ids);
 }
 
-/* What has been rewritten once stays as it is. */
-static void rewrite_twice(fuzz_input json)
+/* The file as a card would have it. What has been rewritten once stays as it is. */
+static nzk_bytes rewritten(fuzz_input json)
 {
     nzk_bytes once = fuzz_copy(json);
     nzk_error error;
@@ -33,19 +33,28 @@ static void rewrite_twice(fuzz_input json)
         fuzz_expect(fuzz_same(&once, &twice));
         nzk_bytes_free(&twice);
     }
-    nzk_bytes_free(&once);
+    return once;
+}
+
+static bool load_and_use(fuzz_input json, fuzz_input text)
+{
+    nzk_tokenizer *tokenizer = NULL;
+    nzk_error error;
+    if (nzk_tokenizer_load(&tokenizer, json.data, json.size, &error) != NZK_OK)
+        return false;
+    use_tokenizer(tokenizer, text.data, text.size);
+    fuzz_expect(nzk_tokenizer_spelled_start(tokenizer, text.data, text.size) <= text.size);
+    nzk_tokenizer_free(tokenizer);
+    return true;
 }
 
 /* tokenizer.json, then perhaps a form feed and a text to tokenise. */
 bool fuzz_tokenizer(const uint8_t *data, size_t size)
 {
     fuzz_input in = {data, size}, json = fuzz_cut(&in, '\f');
-    nzk_tokenizer *tokenizer = NULL;
-    nzk_error error;
-    rewrite_twice(json);
-    if (nzk_tokenizer_load(&tokenizer, json.data, json.size, &error) != NZK_OK)
-        return false;
-    use_tokenizer(tokenizer, in.data, in.size);
-    nzk_tokenizer_free(tokenizer);
-    return true;
+    nzk_bytes other = rewritten(json);
+    bool good = load_and_use(json, in) ||
+                (other.size > 0 && load_and_use((fuzz_input){other.data, other.size}, in));
+    nzk_bytes_free(&other);
+    return good;
 }
