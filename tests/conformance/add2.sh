@@ -90,8 +90,17 @@ add_waiting() {
     [[ $(sed -n 2p new/waiting/checkpoint) == 1 ]] || fail "the proof came first; try again"
 }
 
+# Past 256 entries a log has full tiles, a second level of them, and an index.
+add_long_log() {
+    seq 258 | jq -c '{id: "r\(.)", prompt: "ab", max_tokens: 1}' >requests
+    nzk log init long --origin conformance.example/long --key old/log.key
+    nzk-prover prove old/gemma3 --key old/gemma3.key --requests requests --defer -o receipts >/dev/null
+    nzk log add long receipts --key old/log.key >/dev/null
+    tar --zstd --owner=0 --group=0 -cf new/long-log.tar.zst long
+}
+
 steps=("${@:2}")
-((${#steps[@]} > 0)) || steps=(families stamped trust fork policy session waiting)
+((${#steps[@]} > 0)) || steps=(families stamped trust fork policy session waiting long_log)
 cp -r "$set" old
 chmod -R go= old
 mkdir new

@@ -60,6 +60,19 @@ test_a_log_still_grows() {
     expect 0 nzk log compare logged/e.tlog-proof log --log-key log.key.pub
 }
 
+test_a_log_with_full_tiles_still_opens_and_grows() {
+    enter_copy
+    tar --zstd -xf long-log.tar.zst
+    cp long/checkpoint earlier
+    expect 0 nzk log show long --id r100 --json
+    nzk log prove long "$(jq -r '.entries[0].archive' <<<"$out")" -o r100.tlog-proof
+    nzk log add long logged/e.nzk --key log.key
+    expect 0 nzk log compare r100.tlog-proof long --log-key log.key.pub
+    echo "models: [{card: gemma3.card}]" >long.yaml
+    expect 3 nzk audit long --policy long.yaml --since earlier --json
+    assert_json '[.counts.unproved, .findings]' '[259,[]]'
+}
+
 test_a_sample_is_still_drawn_and_answered() {
     need_program nzk-prover
     enter_copy
