@@ -48,8 +48,8 @@ static const char *const query_texts[QUERIES] = {
     [SET_MARKED] = SET("marked"),
     [SET_REVIEWED] = SET("reviewed"),
     [SET_NOTE] = SET("note"),
-    [READ_MARKS] = "SELECT answer, marked, reviewed, note, change FROM marks WHERE change > ?1"
-                   " ORDER BY change",
+    [READ_MARKS] = ("SELECT answer, marked, reviewed, note, change FROM marks WHERE change > ?1"
+                    " ORDER BY change"),
     [RECALL] = "SELECT seal, result FROM results WHERE file = ?1",
     [KEEP] = "INSERT OR REPLACE INTO results VALUES (?1, ?2, ?3)",
     [FORGET] = "DELETE FROM results WHERE file = ?1",
