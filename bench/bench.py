@@ -101,9 +101,9 @@ def long(bench: Bench) -> None:
 
 
 def growth(bench: Bench) -> None:
-    """the chat job with prompts that bring it to 512, 1,024 and 2,048 tokens"""
+    """the chat job with prompts that bring it to each of --tokens"""
     bench.table.start(f"{SMOLLM2}, {JOINT}, best of {bench.long_runs}")
-    for tokens in (CHAT.tokens, 512, 1024, 2048):
+    for tokens in bench.options.tokens or (CHAT.tokens, 512, 1024, 2048):
         job = Job(SMOLLM2, tokens - CHAT.answer_tokens, CHAT.answer_tokens)
         proof = bench.proof(job, JOINT)
         bench.table.add(f"prove {tokens:,} tokens", proof.run, thin_size(proof.archives[0]))
@@ -403,6 +403,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "--long-runs", type=int, default=1, help="the same above 32 tokens (default: 1)"
     )
     parser.add_argument("--cores", type=int, default=2, help="run on this many (default: 2)")
+    parser.add_argument(
+        "--tokens", type=int, action="append", help="for growth (default: 256 to 2048, doubling)"
+    )
     serving.add_options(parser)
     scale.add_options(parser)
     options = parser.parse_intermixed_args(words)
