@@ -18,7 +18,9 @@ BUILD = Path(os.environ["NZK_BUILD"])
 def library_objects() -> list[str]:
     rule = "objects: ; @echo $(libcore_a_OBJECTS) $(libcore_a_LIBADD)"
     command = ["make", "-s", "--no-print-directory", "-o", "Makefile", "--eval", rule]
-    return subprocess.check_output([*command, "objects"], cwd=BUILD, text=True).split()
+    # The flags of an outer `make -j -C` would have this one print its folder all the same.
+    alone = {**os.environ, "MAKEFLAGS": "", "MAKELEVEL": "0"}
+    return subprocess.check_output([*command, "objects"], cwd=BUILD, env=alone, text=True).split()
 
 
 def linked_sources(start: str) -> list[Path]:
