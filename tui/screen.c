@@ -14,6 +14,8 @@
 
 #include "tui/theme.h"
 
+#define USED_PRESSES (BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED)
+
 enum {
     ESCAPE_DELAY = 20 /* milliseconds in which an Esc may still become a longer key */
 };
@@ -109,7 +111,10 @@ nzk_status tui_screen_start(nzk_error *error)
     typeahead(-1);
     set_escdelay(ESCAPE_DELAY);
     mouseinterval(0);
-    mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
+    /* After an event that is not in the mask, getch waits for another key in spite of nodelay. */
+    mousemask(USED_PRESSES | BUTTON2_PRESSED | BUTTON3_PRESSED | BUTTON1_RELEASED |
+                  BUTTON2_RELEASED | BUTTON3_RELEASED | REPORT_MOUSE_POSITION,
+              NULL);
     tui_theme_start();
     return NZK_OK;
 }
@@ -217,17 +222,18 @@ static int read_sequence(void)
 static bool read_mouse(tui_event *out)
 {
     MEVENT mouse;
-    if (getmouse(&mouse) != OK)
-        return false;
+    /* Events that came together are given last first, so a press may lie behind its release. */
+    do {
+        if (getmouse(&mouse) != OK)
+            return false;
+    } while ((mouse.bstate & USED_PRESSES) == 0);
     *out = (tui_event){.kind = TUI_EVENT_WHEEL, .row = mouse.y, .column = mouse.x};
     if (mouse.bstate & BUTTON4_PRESSED)
         out->turn = -1;
     else if (mouse.bstate & BUTTON5_PRESSED)
         out->turn = 1;
-    else if (mouse.bstate & BUTTON1_PRESSED)
-        out->kind = TUI_EVENT_CLICK;
     else
-        return false;
+        out->kind = TUI_EVENT_CLICK;
     return true;
 }
 

@@ -394,6 +394,22 @@ test_a_log_that_grows_shows_its_new_entries() {
     leave
 }
 
+# No key follows the events, so nothing else wakes the console.
+test_an_unused_mouse_event_does_not_stop_the_work() {
+    own_log
+    open
+    settled
+    local button count=7
+    for button in 0 2; do
+        mouse "$button" 70 15
+        count=$((count + 1))
+        signed "late-$count" 'Just now' --defer
+        add log "late-$count.nzk"
+        settled "$count answers"
+    done
+    leave
+}
+
 test_no_proof_is_checked_until_a_key_asks_and_a_report_asks() {
     open --no-verify
     see PAUSED $'good [^\n]*pending' 'v verify' '!ACCEPTED' '!bad-proof'
